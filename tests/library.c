@@ -1,0 +1,3 @@
+// The implementation, compiled once for all test programs.
+#define FVDEG_IMPLEMENTATION
+#include "fvdeg.h"
