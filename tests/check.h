@@ -35,16 +35,14 @@ static inline int check_that(int ok, const char *what, const char *file, int lin
     return ok;
 }
 
-static inline int check_near(double got, double want, double tolerance, const char *what,
-                             const char *file, int line) {
+static inline int check_near(double got, double want, double tolerance, const char *what, const char *file, int line) {
     int ok = check_that(fabs(got - want) <= tolerance, what, file, line);
-    if (!ok && check_state.faults <= 10)
-        printf("    got %.15g, want %.15g within %.3g\n", got, want, tolerance);
+    if (!ok && check_state.faults <= 10) printf("    got %.15g, want %.15g within %.3g\n", got, want, tolerance);
     return ok;
 }
 
-static inline int check_error(const fvdeg_error *err, fvdeg_status status, const char *words,
-                              const char *file, int line) {
+static inline int check_error(const fvdeg_error *err, fvdeg_status status, const char *words, const char *file,
+                              int line) {
     int ok = check_that(err->status == status && strstr(err->text, words), words, file, line);
     if (!ok && check_state.faults <= 10) printf("    got status %d: %s\n", err->status, err->text);
     return ok;
@@ -85,8 +83,7 @@ static inline void check_run(void (*test)(void), const char *name, const char *o
 #define RUN(test) check_run(test, #test, argc > 1 ? argv[1] : NULL)
 
 static inline int check_report(void) {
-    printf("%d passed, %d failed, %d skipped\n", check_state.passed, check_state.failed,
-           check_state.skipped);
+    printf("%d passed, %d failed, %d skipped\n", check_state.passed, check_state.failed, check_state.skipped);
     return check_state.failed != 0;
 }
 
