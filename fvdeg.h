@@ -1507,9 +1507,9 @@ static fvdeg_real fvdeg__fluxes_height(const fvdeg_laws *laws, int way, fvdeg_re
     return fvdeg__abs(fvdeg_sample_at(laws, u).df);
 }
 
-// Where that height peaks between from and to, by golden sections; a tie goes towards from.
-static fvdeg_real fvdeg__fluxes_peak(const fvdeg_laws *laws, int way, fvdeg_real from, fvdeg_real to) {
-    fvdeg_real best = from, top = fvdeg__fluxes_height(laws, way, from);
+// Where that height peaks between from and to, by golden sections that start from best.
+static fvdeg_real fvdeg__fluxes_peak(const fvdeg_laws *laws, int way, fvdeg_real from, fvdeg_real best, fvdeg_real to) {
+    fvdeg_real top = fvdeg__fluxes_height(laws, way, best);
     for (int i = 0; i < 100; i++) {
         int onward = fvdeg__abs(to - best) > fvdeg__abs(best - from);
         fvdeg_real u = best + FVDEG__R(0.381966) * ((onward ? to : from) - best), height;
@@ -1547,7 +1547,7 @@ static int fvdeg__fluxes_search(const fvdeg_laws *laws, fvdeg__fluxes_walk *walk
             way = (fvdeg_real)walk->way;
         }
         if (way * (f - before) < -noise || way * ahead * slope * step < -noise) {
-            fvdeg_real turn = fvdeg__fluxes_peak(laws, walk->way, from, walk->u);
+            fvdeg_real turn = fvdeg__fluxes_peak(laws, walk->way, from, from, walk->u);
             if (fvdeg__fluxes_height(laws, walk->way, turn) <= way * f + noise) continue;
             walk->u = turn, walk->way = -walk->way;
             return 1;
@@ -1644,37 +1644,36 @@ FVDEG_API fvdeg_flux fvdeg_engquist_osher(fvdeg_laws *laws, const fvdeg_sample *
     return fvdeg__fluxes_diffuse(flux, laws, a, b, h);
 }
 
+// The largest peak of |f'| that 16 pieces show strictly between a and b; 0 if there is none. The
+// first and last step are short, to tell whether |f'| rises on the way in.
+static fvdeg_real fvdeg__fluxes_fastest(const fvdeg_laws *laws, const fvdeg_sample *a, const fvdeg_sample *b) {
+    fvdeg_real u[3] = {a->u, a->u, a->u}, speed[3] = {0, 0, 0}, most = 0;
+    speed[1] = speed[2] = fvdeg__abs(a->df);
+    for (int i = 0; i <= 17; i++) {
+        fvdeg_real part = fvdeg__clamp((fvdeg_real)i / 16, FVDEG__R(1e-4), FVDEG__R(1 - 1e-4));
+        u[0] = u[1], u[1] = u[2], u[2] = i < 17 ? a->u + part * (b->u - a->u) : b->u;
+        speed[0] = speed[1], speed[1] = speed[2], speed[2] = fvdeg__fluxes_height(laws, 0, u[2]);
+        if (speed[1] > speed[0] && speed[1] >= speed[2]) {
+            fvdeg_real peak = fvdeg__fluxes_peak(laws, 0, u[0], u[1], u[2]);
+            most = fvdeg__max(most, fvdeg__fluxes_height(laws, 0, peak));
+        }
+    }
+    return most;
+}
+
 // The centred flux plus |q| D (a - b)/2, where D is the largest |f'| between a and b (Rusanov
-// 1961). It is monotone because D grows with the interval, so every peak inside has to be found.
+// 1961). It is monotone because D grows with the interval, so peaks inside have to count.
 FVDEG_API fvdeg_flux fvdeg_lax_friedrichs(fvdeg_laws *laws, const fvdeg_sample *a, const fvdeg_sample *b, fvdeg_real q,
                                           fvdeg_real h) {
-    enum { PIECES = 16 };
     const fvdeg_material *m = laws->material;
     const fvdeg_sample *end = fvdeg__abs(a->df) < fvdeg__abs(b->df) ? b : a;
     fvdeg_real most = fvdeg__abs(end->df), d = a->u - b->u, half = fvdeg__abs(q) / 2, grow = 0;
     fvdeg_flux flux = fvdeg__fluxes_carry(a, b, q / 2, q / 2);
     if (d != 0 && q != 0 && (m->soil.model || fvdeg__laws_set(&m->f))) {
-        fvdeg_real u[PIECES + 1], speed[PIECES + 1], nudge = FVDEG__R(1e-3);
-        for (int i = 0; i <= PIECES; i++) {
-            u[i] = i < PIECES ? a->u - d * (fvdeg_real)i / (fvdeg_real)PIECES : b->u;
-            speed[i] = fvdeg__fluxes_height(laws, 0, u[i]);
-        }
-        for (int i = 0; i <= PIECES; i++) {
-            int l = i ? i - 1 : i, r = i < PIECES ? i + 1 : i, from = i ? l : r;
-            fvdeg_real top, inward;
-            if (speed[i] < speed[l] || speed[i] < speed[r] || speed[l] == speed[r]) {
-                if (!(speed[i] > speed[l] && speed[i] > speed[r])) continue;
-            }
-            if (i == l || i == r) { // an end: does |f'| rise on the way in?
-                fvdeg_real v = u[i] + nudge * (u[from] - u[i]);
-                inward = fvdeg__fluxes_height(laws, 0, v) - speed[i];
-                if (u + i == (end == a ? u : u + PIECES) && v != u[i]) grow = inward / (v - u[i]);
-                if (!(inward > 0)) continue;
-            }
-            top = fvdeg__fluxes_height(laws, 0, fvdeg__fluxes_peak(laws, 0, u[l], u[r]));
-            top = fvdeg__max(top, speed[i]);
-            if (top > most) most = top, end = NULL;
-        }
+        fvdeg_real inside = fvdeg__fluxes_fastest(laws, a->u < b->u ? a : b, a->u < b->u ? b : a);
+        fvdeg_real u = end->u + (end == a ? -d : d) * FVDEG__LAWS_STEP;
+        if (inside > most) most = inside;
+        else if (u != end->u) grow = (fvdeg__fluxes_height(laws, 0, u) - most) / (u - end->u);
     }
     flux.g += half * most * d;
     flux.da += half * (most + (end == a ? grow * d : 0));
@@ -1738,13 +1737,13 @@ FVDEG_API void fvdeg_positive(const fvdeg_laws *laws, fvdeg_element *element) {
 
 typedef struct {
     fvdeg_laws *laws;
-    const fvdeg_sample *a, *b;
+    const fvdeg_sample *a, *b, *low; // low is the one with the lesser q f
     fvdeg_real q, h, tolerance;
     fvdeg_real least, noise;  // m, and the rounding of q f around it
     fvdeg_real delta, fine;   // the trial, and the relative error that the root may have
     fvdeg_real sum[5], error; // M0 to M4 so far, and the estimated error of M1
     fvdeg_real expected;      // M2 will be at least this
-    int has_phi, turns, rough, panels;
+    int has_phi, soil, turns, rough, panels;
     int smooth; // the panel is all of [a, b], and short beside |u|
 } fvdeg__fluxes_job;
 
@@ -1753,11 +1752,22 @@ static inline fvdeg_real fvdeg__fluxes_above(const fvdeg__fluxes_job *job, fvdeg
     return fvdeg__max(0, job->q * f - job->least);
 }
 
+// x at the node u + step. Next to the pole q f - m drowns in rounding, and so does the step; the
+// tangent stands in for it wherever the two agree.
+FVDEG__INLINE fvdeg_real fvdeg__fluxes_x(const fvdeg__fluxes_job *job, fvdeg_real u, fvdeg_real step, fvdeg_real f) {
+    fvdeg_real above = fvdeg__fluxes_above(job, f);
+    if (above * FVDEG__ROOT_EPS < job->noise) {
+        fvdeg_real tangent = job->q * job->low->df * (u - job->low->u + step);
+        if (tangent >= 0 && fvdeg__abs(tangent - above) <= job->noise) above = tangent;
+    }
+    return job->delta / (above + job->delta);
+}
+
 // k at u, and f there, with no more calls than these two need.
 FVDEG__INLINE fvdeg_real fvdeg__fluxes_node(const fvdeg__fluxes_job *job, fvdeg_real u, fvdeg_real *f) {
     const fvdeg_material *m = job->laws->material;
     fvdeg_real k;
-    if (m->soil.model) return *f = m->soil.model(&m->soil, u).k;
+    if (job->soil) return *f = m->soil.model(&m->soil, u).k;
     *f = fvdeg__laws_set(&m->f) ? fvdeg__laws_value(&m->f, u) : u;
     if (!job->has_phi) return fvdeg__laws_value(&m->k, u);
     if (!m->phi.fn) return m->phi.built_in(&m->phi, u, &k), k;
@@ -1785,9 +1795,8 @@ static inline void fvdeg__fluxes_space(const fvdeg__fluxes_job *job, fvdeg__flux
     if (4 * fvdeg__abs(rise) > gap)
         p->reach =
             fvdeg__min(gap / fvdeg__abs(job->q * p->from->df), 2 * p->length * fvdeg__sqrt(gap / fvdeg__abs(rise)));
-    if (p->reach == 4 * p->length && job->laws->material->soil.model) p->reach *= 8;
-    if ((job->panels > 1 || job->laws->material->soil.model) && zero < p->reach && 256 * zero > p->length)
-        p->from = inner, p->reach = zero;
+    if (p->reach == 4 * p->length && job->soil) p->reach *= 8;
+    if ((job->panels > 1 || job->soil) && zero < p->reach && 256 * zero > p->length) p->from = inner, p->reach = zero;
     p->to = p->from == l ? r : l, p->way = p->from == l ? 1 : -1;
     p->centre = p->du[0] = p->du[1] = p->length / 2;
     if (!(p->reach < 4 * p->length || p->reach == zero)) return;
@@ -1797,21 +1806,15 @@ static inline void fvdeg__fluxes_space(const fvdeg__fluxes_job *job, fvdeg__flux
     p->du[0] = p->spread * p->reach, p->du[1] = p->spread * (p->reach + p->length);
 }
 
-// Evaluates node i, at `place` times the centre's distance. Next to the pole q f - m drowns in
-// rounding, so the tangent stands in for it wherever the two agree.
+// Evaluates node i, at `place` times the centre's distance.
 FVDEG__INLINE void fvdeg__fluxes_place(const fvdeg__fluxes_job *job, fvdeg__fluxes_panel *p, int i, fvdeg_real place) {
-    fvdeg_real distance = place * p->centre, du = p->centre, f, above;
+    fvdeg_real distance = place * p->centre, du = p->centre, f;
     if (p->spread > 0) {
         du = p->spread * distance;
         distance = fvdeg__clamp(distance - p->reach, 0, p->length);
     }
     p->w[i] = (p->du[i] = du) * fvdeg__fluxes_node(job, p->from->u + p->way * distance, &f);
-    above = fvdeg__fluxes_above(job, f);
-    if (p->spread > 0) {
-        fvdeg_real tangent = fvdeg__fluxes_above(job, p->from->f) + job->q * p->from->df * p->way * distance;
-        if (tangent >= 0 && fvdeg__abs(tangent - above) <= job->noise) above = tangent;
-    }
-    p->x[i] = job->delta / (above + job->delta);
+    p->x[i] = fvdeg__fluxes_x(job, p->from->u, p->way * distance, f);
 }
 
 // Evaluates nodes i and i + 1, at -t and t.
@@ -1825,12 +1828,12 @@ FVDEG__INLINE void fvdeg__fluxes_pair(const fvdeg__fluxes_job *job, fvdeg__fluxe
 FVDEG__INLINE void fvdeg__fluxes_end(const fvdeg__fluxes_job *job, fvdeg__fluxes_panel *p, int i,
                                      const fvdeg_sample *end, fvdeg_real inward) {
     fvdeg_real k = end->k, f;
-    if (end->u == 0 ? !job->laws->material->soil.model : job->has_phi && job->panels > 1) {
+    if (end->u == 0 ? !job->soil : job->has_phi && job->panels > 1) {
         fvdeg_real nudge = 2 * FVDEG__EPS * (fvdeg__abs(end->u) + FVDEG__EPS * p->length);
         k = fvdeg__fluxes_node(job, end->u + inward * fvdeg__min(nudge, p->length / 2), &f);
     }
     p->w[i] = k * p->du[i];
-    p->x[i] = job->delta / (fvdeg__fluxes_above(job, end->f) + job->delta);
+    p->x[i] = fvdeg__fluxes_x(job, end->u, 0, end->f);
 }
 
 // The error in M1 that a panel may add. It grows with the count of panels, so that a noisy law
@@ -1875,9 +1878,10 @@ FVDEG__INLINE fvdeg_real fvdeg__fluxes_apply(const fvdeg__fluxes_job *job, const
     fvdeg_real exact = job->has_phi ? p->way * (p->to->phi - p->from->phi) : p->length;
     fvdeg_real size = job->has_phi ? fvdeg__abs(p->to->phi) + fvdeg__abs(p->from->phi) : 2 * exact;
     fvdeg_real measure = fvdeg__fluxes_rule(nodes, job->has_phi ? p->w : p->du);
-    fvdeg_real misfit = fvdeg__max(0, fvdeg__abs(exact - measure) - 2 * FVDEG__EPS * size);
-    fvdeg_real factor = misfit > 0 && measure > 0 ? exact / measure : 1;
-    fvdeg_real vary = fvdeg__abs(p->x[0] - p->x[1]), shift = job->has_phi ? p->x[2] : 0;
+    fvdeg_real best = fvdeg__clamp(measure, exact - 2 * FVDEG__EPS * size, exact + 2 * FVDEG__EPS * size);
+    fvdeg_real misfit = fvdeg__abs(best - measure);
+    fvdeg_real factor = misfit > 0 && measure > 0 ? best / measure : 1;
+    fvdeg_real vary = fvdeg__abs(p->x[0] - p->x[1]), shift = job->has_phi ? p->x[p->spread > 0 ? 1 : 2] : 0;
     fvdeg_real y[9], before, change, error;
     m[0] = m[1] = m[2] = m[3] = m[4] = 0;
     for (int i = 0; i < nodes; i++) {
@@ -1891,23 +1895,23 @@ FVDEG__INLINE fvdeg_real fvdeg__fluxes_apply(const fvdeg__fluxes_job *job, const
     before = fvdeg__abs(before - (nodes == 5 ? y[0] + y[1] : fvdeg__fluxes_rule(3, y)));
     *rate = change < before ? change / before : 1;
     error = change * fvdeg__max(trust, *rate);
+    if (p->spread > 1) // M2, which gives the derivatives, is as hard to integrate as du
+        error += fvdeg__abs(fvdeg__fluxes_rule(nodes, p->du) / p->length - 1) * m[2] * job->fine / FVDEG__LAWS_STEP;
     if (!job->has_phi) return error + fvdeg__abs(factor - 1) * m[1];
-    for (int j = 0; j < 5 && misfit > 0 && measure <= 0; j++) m[j] = j ? m[j - 1] * shift : exact;
+    for (int j = 0; j < 5 && misfit > 0 && measure <= 0; j++) m[j] = j ? m[j - 1] * p->x[2] : exact;
     error = fvdeg__min(error + misfit * vary, exact * vary);
     if (!material->phi.fn || material->phi.slope) return error;
     return error - FVDEG__EPS / FVDEG__LAWS_STEP / 16 * size * vary * p->length / // k's own noise
                        (fvdeg__abs(p->from->u) + fvdeg__abs(p->to->u));
 }
 
-// Where to cut a panel: at its middle node, unless the pole proved further off than was thought,
-// and close to zero if it ends there, as power laws are singular there.
+// Where to cut a panel: at its middle node if the singular point proved near, else close to zero if
+// it ends there, as power laws are singular there, else in half.
 static fvdeg_real fvdeg__fluxes_cut(const fvdeg__fluxes_panel *p, const fvdeg_sample *inner) {
-    fvdeg_real zero = fvdeg__abs(inner->u), part = p->length / 2;
-    if (256 * zero <= p->length && (p->from == inner || 2 * p->x[2] > p->x[0]))
-        return (inner == p->from ? p->to : p->from)->u / 16;
-    if (p->spread > 0 && (p->reach == zero || 2 * p->x[2] < p->x[0]))
-        part = fvdeg__max(p->centre - p->reach, p->length / 16);
-    return p->from->u + p->way * part;
+    if (p->spread > 0 && (2 * p->x[2] < p->x[0] || p->reach == fvdeg__abs(inner->u)))
+        return p->from->u + p->way * (p->centre - p->reach);
+    if (256 * fvdeg__abs(inner->u) <= p->length) return (inner == p->from ? p->to : p->from)->u / 16;
+    return p->from->u + p->way * p->length / 2;
 }
 
 // Adds the integrals from l to r to the sums, or gives 0 and a place to cut. A first panel aims at
@@ -1920,7 +1924,7 @@ static int fvdeg__fluxes_integrate(fvdeg__fluxes_job *job, const fvdeg_sample *l
     fvdeg_real m[5], rate, error;
     fvdeg__fluxes_panel p;
     job->smooth = job->panels == 1 && 8 * (r->u - l->u) < fvdeg__abs(l->u);
-    trust *= job->smooth ? FVDEG__R(0.25) : 4;
+    trust *= job->smooth || trust < FVDEG__R(0.02) ? FVDEG__R(0.25) : 4;
     fvdeg__fluxes_space(job, &p, l, r);
     fvdeg__fluxes_end(job, &p, 0, p.from, p.way);
     fvdeg__fluxes_end(job, &p, 1, p.to, -p.way);
@@ -1928,7 +1932,7 @@ static int fvdeg__fluxes_integrate(fvdeg__fluxes_job *job, const fvdeg_sample *l
     fvdeg__fluxes_pair(job, &p, 3, FVDEG__R(0.6546536707079771));
     error = fvdeg__fluxes_apply(job, &p, 5, trust, m, &rate);
     if (error > fvdeg__fluxes_allowed(job, rough, m[1], m[2]) ||
-        !(job->smooth || job->has_phi || job->laws->material->soil.model || 4 * p.length < job->b->u - job->a->u)) {
+        !(job->smooth || job->has_phi || job->soil || 4 * p.length < job->b->u - job->a->u)) {
         *cut = fvdeg__fluxes_cut(&p, l->u >= 0 ? l : r);
         may_cut = may_cut && l->u < *cut && *cut < r->u;
         rate *= rate / 256; // nine nodes will gain no more than this squared
@@ -1943,9 +1947,11 @@ static int fvdeg__fluxes_integrate(fvdeg__fluxes_job *job, const fvdeg_sample *l
     return 1;
 }
 
-// One pass: the sums from a to b, cut at the turning points of f, at known kinks, and as needed.
+// One pass: the sums over [a, b], cut at the turning points of f, at known kinks, and as needed.
+// It starts from the low end if it can, as M2 gathers there and tells how accurate the rest must be.
 static void fvdeg__fluxes_pass(fvdeg__fluxes_job *job) {
-    fvdeg_sample stack[FVDEG__FLUXES_DEPTH], left = *job->a;
+    const int back = job->low == job->b && !job->turns, most = 1 << 14;
+    fvdeg_sample stack[FVDEG__FLUXES_DEPTH], at = back ? *job->b : *job->a;
     fvdeg__fluxes_walk walk = fvdeg__fluxes_turns(job->laws, job->a->u, job->b->u);
     fvdeg_real wanted = job->tolerance * (fvdeg__abs(job->least) + job->delta) + 2 * job->noise;
     job->fine = fvdeg__min(FVDEG__FLUXES_ROUGH, wanted / job->delta);
@@ -1953,15 +1959,15 @@ static void fvdeg__fluxes_pass(fvdeg__fluxes_job *job) {
     job->panels = 0;
     for (int more = 1; more;) {
         more = job->turns && fvdeg__fluxes_next(job->laws, &walk);
-        stack[0] = more ? fvdeg_sample_at(job->laws, walk.u) : *job->b;
+        stack[0] = more ? fvdeg_sample_at(job->laws, walk.u) : back ? *job->a : *job->b;
         for (int top = 0; top >= 0;) {
-            int room = top + 1 < FVDEG__FLUXES_DEPTH;
-            fvdeg_real cut = fvdeg__laws_kink(job->laws->material, left.u, stack[top].u);
-            job->panels += job->panels < 1 << 14;
-            if ((room && cut > left.u) ||
-                !fvdeg__fluxes_integrate(job, &left, stack + top, room && job->panels < 1 << 14, &cut))
+            const fvdeg_sample *l = back ? stack + top : &at, *r = back ? &at : stack + top;
+            fvdeg_real cut = fvdeg__laws_kink(job->laws->material, l->u, r->u);
+            int room = top + 1 < FVDEG__FLUXES_DEPTH, known = room && cut > l->u;
+            job->panels += job->panels < most && !(known && job->panels);
+            if (known || !fvdeg__fluxes_integrate(job, l, r, room && job->panels < most, &cut))
                 fvdeg__laws_sample(job->laws, cut, stack + ++top, NULL);
-            else left = stack[top--];
+            else at = stack[top--];
         }
     }
 }
@@ -2012,8 +2018,9 @@ static fvdeg_flux fvdeg__fluxes_solve(fvdeg__fluxes_job *job, fvdeg_flux limit) 
 
 // Whether delta is below rounding, by an upper sum for M1 on pieces that shrink towards the end
 // where q f is least. mass is at least the integral of k.
-static int fvdeg__fluxes_swept(const fvdeg__fluxes_job *job, const fvdeg_sample *low, fvdeg_sample out,
-                               fvdeg_real mass) {
+static int fvdeg__fluxes_swept(const fvdeg__fluxes_job *job, fvdeg_real mass) {
+    const fvdeg_sample *low = job->low;
+    fvdeg_sample out = low == job->a ? *job->b : *job->a;
     fvdeg_real rest = job->h, above = fvdeg__fluxes_above(job, out.f);
     for (int i = 0; i < 32; i++) {
         fvdeg_real part = fvdeg__max(20 * mass / job->h, job->noise) / above;
@@ -2066,15 +2073,14 @@ static inline int fvdeg__fluxes_linear_k(const fvdeg__fluxes_job *job) {
 // A first delta. For a soil it is Scharfetter and Gummel's with the logarithmic mean of k, which
 // is exact at rest. In a boundary layer it comes from the ramp with the same mass and the same
 // k/(q f') at the end where q f is least.
-static fvdeg_real fvdeg__fluxes_guess(const fvdeg__fluxes_job *job, const fvdeg_sample *low, fvdeg_real rise,
-                                      fvdeg_real mass) {
+static fvdeg_real fvdeg__fluxes_guess(const fvdeg__fluxes_job *job, fvdeg_real rise, fvdeg_real mass) {
+    const fvdeg_sample *low = job->low;
     fvdeg_real length = job->b->u - job->a->u, z, w, k0;
-    int soil = job->laws->material->soil.model != NULL;
-    if (soil && job->a->k > 0 && job->b->k > FVDEG__R(1.001) * job->a->k)
+    if (job->soil && job->a->k > 0 && job->b->k > FVDEG__R(1.001) * job->a->k)
         mass = length * (job->b->k - job->a->k) / fvdeg__log(fvdeg__min(job->b->k / job->a->k, FVDEG__HUGE));
     z = fvdeg__min(job->h * rise / mass, 80);
     if (job->q * low->f > job->least) return mass / job->h / (1 + z);
-    if (soil || !(4 * z > 1)) return mass / job->h * fvdeg__fluxes_bernoulli(z, &w);
+    if (job->soil || !(4 * z > 1)) return mass / job->h * fvdeg__fluxes_bernoulli(z, &w);
     k0 = fvdeg__min(low->k * rise / fvdeg__abs(job->q * low->df), 2 * mass);
     return fvdeg__fluxes_ramp(k0, 2 * mass - k0, rise, 1, job->h).g;
 }
@@ -2083,12 +2089,11 @@ static fvdeg_real fvdeg__fluxes_guess(const fvdeg__fluxes_job *job, const fvdeg_
 static fvdeg_flux fvdeg__fluxes_general(fvdeg__fluxes_job *job) {
     const fvdeg_material *m = job->laws->material;
     const fvdeg_sample *a = job->a, *b = job->b, *low = job->q * (b->f - a->f) < 0 ? b : a;
-    const fvdeg_sample *high = low == a ? b : a;
     fvdeg_flux limit = fvdeg__fluxes_riemann(job->laws, a, b, job->q);
     fvdeg__fluxes_walk walk = fvdeg__fluxes_turns(job->laws, a->u, b->u);
     fvdeg_real length = b->u - a->u, rise, most, mass, f;
-    job->least = limit.g, job->turns = fvdeg__fluxes_next(job->laws, &walk);
-    rise = fvdeg__fluxes_above(job, high->f);
+    job->low = low, job->least = limit.g, job->turns = fvdeg__fluxes_next(job->laws, &walk);
+    rise = fvdeg__fluxes_above(job, low == a ? b->f : a->f);
     most = mass = b->phi - a->phi;
     if (!job->has_phi) most = length * fvdeg__max(a->k, b->k), mass = length * (a->k + b->k) / 2;
     if (mass == FVDEG_INF && !job->has_phi) mass = length * fvdeg__min(a->k, b->k);
@@ -2096,18 +2101,18 @@ static fvdeg_flux fvdeg__fluxes_general(fvdeg__fluxes_job *job) {
 
     // q f is known to its own rounding and that of u. Where both are nothing, rise sets a floor.
     job->noise = fvdeg__abs(limit.g) + fvdeg__abs(low->u) * fvdeg__min(limit.da - limit.db, 16 * rise / length);
-    if (!m->soil.model) job->noise += rise * (job->noise > 0 ? FVDEG__EPS * FVDEG__EPS * FVDEG__EPS : 1);
+    if (!job->soil) job->noise += rise * (job->noise > 0 ? FVDEG__EPS * FVDEG__EPS * FVDEG__EPS : 1);
     job->noise = 4 * FVDEG__EPS * job->noise + FVDEG__TINY;
     if (job->has_phi && mass <= job->h * job->noise)
         return mass < 0 ? fvdeg__fluxes_diffuse(limit, job->laws, a, b, job->h) : limit;
     if (160 * most <= job->h * rise) {
-        for (int i = 1; i < 8 && !job->has_phi && !m->soil.model; i++)
+        for (int i = 1; i < 8 && !job->has_phi && !job->soil; i++)
             mass = most = fvdeg__max(most, length * fvdeg__fluxes_node(job, a->u + length * (fvdeg_real)i / 8, &f));
-        if (!job->turns && fvdeg__laws_kink(m, a->u, b->u) == a->u && fvdeg__fluxes_swept(job, low, *high, most))
-            return limit;
+        if (!job->turns && fvdeg__laws_kink(m, a->u, b->u) == a->u && fvdeg__fluxes_swept(job, most)) return limit;
     }
-    job->delta = fvdeg__max(fvdeg__fluxes_guess(job, low, rise, mass), job->noise);
-    job->expected = 0, job->rough = 1;
+    job->delta = fvdeg__max(fvdeg__fluxes_guess(job, rise, mass), job->noise);
+    job->expected = 0, job->rough = job->turns || job->delta == job->noise ||
+                                    !(8 * length < fvdeg__abs(a->u) && 2 * fvdeg__abs(a->k - b->k) <= a->k);
     return fvdeg__fluxes_solve(job, limit);
 }
 
@@ -2126,7 +2131,7 @@ static inline fvdeg_flux fvdeg__fluxes_closed(const fvdeg__fluxes_job *job) {
 static inline int fvdeg__fluxes_straight(const fvdeg__fluxes_job *job) {
     const fvdeg_sample *a = job->a, *b = job->b;
     fvdeg_real d = b->u - a->u, size = fvdeg__abs(a->u), df = b->f - a->f, dphi, slack;
-    fvdeg_real tolerance = job->laws->material->soil.model ? 16 * FVDEG__EPS : job->tolerance;
+    fvdeg_real tolerance = job->soil ? 16 * FVDEG__EPS : job->tolerance;
     if (d <= 1024 * FVDEG__EPS * size) return 1;
     if (!(d / size * (d / size) <= 64 * tolerance)) return 0;
     dphi = job->has_phi ? b->phi - a->phi : d * (a->k + b->k) / 2;
@@ -2144,15 +2149,14 @@ FVDEG_API fvdeg_flux fvdeg_local_dirichlet(fvdeg_laws *laws, const fvdeg_sample 
     int linear_f = m->f.built_in == fvdeg__laws_linear || !fvdeg__laws_set(&m->f);
     fvdeg__fluxes_job job;
     fvdeg_flux flux;
-    job.has_phi = diffusion == &m->phi;
+    job.has_phi = diffusion == &m->phi, job.soil = m->soil.model != NULL;
     if (job.has_phi && q == 0) return fvdeg_centred(laws, a, b, q, h);
     job.laws = laws, job.a = a->u < b->u ? a : b, job.b = a->u < b->u ? b : a;
     job.q = sign * q, job.h = fvdeg__abs(h);
     job.tolerance = fvdeg__max(laws->tolerance, FVDEG__FLUXES_FINE);
-    if (job.h == FVDEG_INF || !(m->soil.model || fvdeg__laws_set(diffusion))) return fvdeg_godunov(laws, a, b, q, h);
-    if (a->u == b->u || (linear_f && m->phi.built_in == fvdeg__laws_linear) || (m->soil.model && a->k == b->k))
-        return fvdeg_scharfetter_gummel(laws, a, b, q, h);
-    if (fvdeg__fluxes_straight(&job))
+    if (!fvdeg__finite(h) || !(job.soil || fvdeg__laws_set(diffusion))) return fvdeg_godunov(laws, a, b, q, h);
+    if ((linear_f && m->phi.built_in == fvdeg__laws_linear) || (job.soil && a->k == b->k) ||
+        fvdeg__fluxes_straight(&job))
         flux = fvdeg__fluxes_monotone(fvdeg_scharfetter_gummel(laws, job.a, job.b, job.q, job.h));
     else if (linear_f && fvdeg__fluxes_linear_k(&job)) flux = fvdeg__fluxes_closed(&job);
     else flux = fvdeg__fluxes_general(&job);
@@ -2224,7 +2228,7 @@ static int fvdeg__mesh_side_of(int dim, const int *corner, int corners, int side
 }
 
 // The side of a box's cell that faces xmin (wall 0), xmax (wall 1), and so on.
-FVDEG__INLINE int fvdeg__mesh_wall_side(int dim, int wall) { return dim == 2 ? 0x2013 >> 4 * wall & 3 : wall; }
+FVDEG__INLINE int fvdeg__mesh_wall_side(int dim, int wall) { return dim == 2 ? "3102"[wall] - '0' : wall; }
 
 FVDEG_API int fvdeg_mesh_cell(const fvdeg_mesh *mesh, int cell, int corners[FVDEG_MAX_CORNERS]) {
     int count = 1, first = 0, step = 1;
@@ -2784,9 +2788,11 @@ static int *fvdeg__mesh_neighbours(const fvdeg_mesh *mesh, fvdeg__pool *scratch,
         *stride = 2 * mesh->dim;
         next = FVDEG__TAKE_EACH(scratch, int, mesh->cells, *stride);
         if (!next) return NULL;
-        for (int wall = 0, step = 1; wall < *stride; step *= wall % 2 ? mesh->grid[wall / 2] : 1, wall++)
-            for (int c = 0, s = fvdeg__mesh_wall_side(mesh->dim, wall); c < mesh->cells; c++)
-                next[c * *stride + s] = wall % 2 ? c + step : c - step;
+        for (int d = 0, step = 1; d < mesh->dim; step *= mesh->grid[d++])
+            for (int c = 0; c < mesh->cells; c++) {
+                next[c * *stride + fvdeg__mesh_wall_side(mesh->dim, 2 * d)] = c - step;
+                next[c * *stride + fvdeg__mesh_wall_side(mesh->dim, 2 * d + 1)] = c + step;
+            }
     }
     for (int f = 0; f < mesh->facets; f++)
         next[mesh->facet[f].cell * *stride + mesh->facet[f].side] = mesh->facet[f].other;
@@ -5321,12 +5327,12 @@ static int fvdeg__linear_piece(fvdeg__linear_cutter *c, fvdeg__linear_graph *g, 
     return 1;
 }
 
-// What a separator is judged by, given the sizes of the two sides and its own.
+// What a separator is judged by, given the sizes of the two sides and its own: separator / (a b),
+// and more where one side has under a fifth.
 static fvdeg_real fvdeg__linear_cost(int a, int b, int separator) {
-    fvdeg_real balance = (fvdeg_real)a * (fvdeg_real)b;
+    const fvdeg_real product = (fvdeg_real)a * (fvdeg_real)b, sum = (fvdeg_real)(a + b);
     if (!a || !b) return FVDEG__HUGE;
-    return (fvdeg_real)separator / balance *
-           (a > 4 * b || b > 4 * a ? (fvdeg_real)(a + b) * (fvdeg_real)(a + b) / balance / 6 : 1);
+    return (fvdeg_real)separator * fvdeg__max(product, sum * sum / 6) / product / product;
 }
 
 FVDEG__INLINE void fvdeg__linear_push(fvdeg__linear_cutter *c, int v) {
@@ -5511,8 +5517,9 @@ typedef struct {
     // half = 0, t is the identity; else the upper (1) or transposed lower (2) factor in the tile lu.
     void (*tile)(fvdeg_real *out, const fvdeg_real *in, const fvdeg_real *a, const fvdeg_real *b, int depth,
                  const fvdeg_real *lu, int half, int columns);
-    // y += alpha x, then z . y; the vectors are padded with zeros to a multiple of 16.
-    fvdeg_real (*add_dot)(fvdeg_real *y, fvdeg_real alpha, const fvdeg_real *x, const fvdeg_real *z, int n);
+    // y += alpha x, and x . y, for n a multiple of 16.
+    void (*add)(fvdeg_real *y, fvdeg_real alpha, const fvdeg_real *x, int n);
+    fvdeg_real (*dot)(const fvdeg_real *x, const fvdeg_real *y, int n);
     const char *name;
 } fvdeg__linear_kernels;
 
@@ -5544,16 +5551,16 @@ typedef struct {
             FVDEG__EIGHT(j) if (j < columns) * (V *)(out + 8 * j + r) = x[j];                                          \
         }                                                                                                              \
     }                                                                                                                  \
-    attributes static fvdeg_real V##_add_dot(fvdeg_real *y, fvdeg_real alpha, const fvdeg_real *x,                     \
-                                             const fvdeg_real *z, int n) {                                             \
-        enum { lanes = sizeof(V) / sizeof(fvdeg_real) };                                                               \
+    attributes static void V##_add(fvdeg_real *y, fvdeg_real alpha, const fvdeg_real *x, int n) {                      \
+        for (int i = 0; i < n; i += (int)(sizeof(V) / sizeof *x)) *(V *)(y + i) += *(const V *)(x + i) * alpha;        \
+    }                                                                                                                  \
+    attributes static fvdeg_real V##_dot(const fvdeg_real *x, const fvdeg_real *y, int n) {                            \
+        enum { lanes = sizeof(V) / sizeof *x };                                                                        \
         V even = {0}, odd = {0};                                                                                       \
         fvdeg_real parts[lanes], sum = 0;                                                                              \
         for (int i = 0; i < n; i += 2 * lanes) {                                                                       \
-            *(V *)(y + i) += *(const V *)(x + i) * alpha;                                                              \
-            *(V *)(y + i + lanes) += *(const V *)(x + i + lanes) * alpha;                                              \
-            even += *(const V *)(z + i) * *(V *)(y + i);                                                               \
-            odd += *(const V *)(z + i + lanes) * *(V *)(y + i + lanes);                                                \
+            even += *(const V *)(x + i) * *(const V *)(y + i);                                                         \
+            odd += *(const V *)(x + i + lanes) * *(const V *)(y + i + lanes);                                          \
         }                                                                                                              \
         even += odd, memcpy(parts, &even, sizeof parts);                                                               \
         for (int i = 0; i < lanes; i++) sum += parts[i];                                                               \
@@ -5586,10 +5593,13 @@ FVDEG__KERNELS(fvdeg__linear_avx512, FVDEG__FUSED __attribute__((target("avx512f
 #endif
 
 static fvdeg__linear_kernels fvdeg__linear_best_kernels(void) {
-    fvdeg__linear_kernels base = {fvdeg__linear_base_tile, fvdeg__linear_base_add_dot, FVDEG__BASE_NAME};
+    fvdeg__linear_kernels base = {fvdeg__linear_base_tile, fvdeg__linear_base_add, fvdeg__linear_base_dot,
+                                  FVDEG__BASE_NAME};
 #ifdef FVDEG__DISPATCH
-    fvdeg__linear_kernels avx2 = {fvdeg__linear_avx2_tile, fvdeg__linear_avx2_add_dot, "sparse LU (AVX2)"};
-    fvdeg__linear_kernels avx512 = {fvdeg__linear_avx512_tile, fvdeg__linear_avx512_add_dot, "sparse LU (AVX-512)"};
+    fvdeg__linear_kernels avx2 = {fvdeg__linear_avx2_tile, fvdeg__linear_avx2_add, fvdeg__linear_avx2_dot,
+                                  "sparse LU (AVX2)"};
+    fvdeg__linear_kernels avx512 = {fvdeg__linear_avx512_tile, fvdeg__linear_avx512_add, fvdeg__linear_avx512_dot,
+                                    "sparse LU (AVX-512)"};
     if (__builtin_cpu_supports("avx512vl")) return avx512;
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return avx2;
 #endif
@@ -5623,6 +5633,7 @@ typedef struct {
     int *rows, *above; // of the borders: the row in the ordered matrix, and in the parent's front
     fvdeg__linear_entry *entries;
     fvdeg_real *factors, *stack, *front, *x;
+    fvdeg_real stored, effort; // entries with padding; the sum of fvdeg__linear_effort
 } fvdeg__linear_lu;
 
 FVDEG__INLINE int fvdeg__linear_pad(int n) { return (n + 7) & ~7; }
@@ -5726,6 +5737,7 @@ static void fvdeg__linear_lay_out(fvdeg__linear_lu *lu, int n, fvdeg__pool *pool
         factors += p * p + 2 * m * (uint64_t)f->pivots;
         if (top > stack) stack = top;
         if (p + m > widest) widest = p + m;
+        lu->effort += fvdeg__linear_effort(f->pivots, f->border), lu->stored = (fvdeg_real)factors;
         f->border = f->entries = 0;
     }
     lu->factors = fvdeg__linear_reals(pool, factors), lu->stack = fvdeg__linear_reals(pool, stack);
@@ -5928,10 +5940,621 @@ FVDEG_API fvdeg_linear_solver *fvdeg_sparse_lu(const fvdeg_matrix *matrix, fvdeg
     return fvdeg__linear_new(matrix, memory, fvdeg__linear_lu_set_up, err);
 }
 
+// ---- Incomplete LU. The matrix is a list of edges sorted by their first end, so that every sweep
+// is one flat loop; it is renumbered along a wave front, so that neighbouring steps do not wait for
+// each other; and it leaves out edges that are zero and nodes that have no other.
+
+typedef struct {
+    int i, j; // i < j
+    fvdeg_real ij, ji;
+} fvdeg__linear_edge;
+
+enum { FVDEG__DIRECTIONS = 8, FVDEG__LEVELS = 12, FVDEG__LEVEL_VECTORS = 8 };
+
+// One matrix of the multigrid hierarchy, with a system to solve. Isolated nodes pad n to a multiple
+// of 16. In r and w, each row is divided by its diagonal entry.
+typedef struct {
+    int n, count, *coarse; // of nodes and edges; each node's aggregate, or -1
+    fvdeg__linear_edge *edges;
+    fvdeg_real *diagonal, *weight; // and its reciprocal
+    fvdeg_real *inverse, *rest;    // 1 / pivot; diagonal - pivot
+    fvdeg_real *x, *r, norm;       // the iterate, its residual, and the 2-norm of that
+    fvdeg_real *y, *t, *z;         // room; directions z, each followed by w = A z
+} fvdeg__linear_level;
+
+// Lays out the vectors of a level whose first n diagonal entries are in place.
+static void fvdeg__linear_level_at(fvdeg__linear_level *l, int n) {
+    for (; n % 16; n++) l->diagonal[n] = 1;
+    l->n = n, l->weight = l->diagonal + n, l->inverse = l->weight + n, l->rest = l->inverse + n;
+    l->x = l->rest + n, l->r = l->x + n, l->y = l->r + n, l->t = l->y + n, l->z = l->t + n;
+    for (int i = 0; i < n; i++) l->weight[i] = 1 / l->diagonal[i];
+}
+
+// The pivots P of M = (P + L) / P (P + U), where L and U are the matrix's own. M has the matrix's
+// diagonal, or else keeps its column sums (Gustafsson 1978). A pivot is raised where the
+// sweeps would grow without bound. Returns the first node whose pivot is not finite, or -1.
+static int fvdeg__linear_pivots(const fvdeg__linear_level *l, int keep_sums) {
+    const fvdeg__linear_edge *e = l->edges, *end = e + l->count;
+    memcpy(l->inverse, l->diagonal, (size_t)l->n * sizeof *l->inverse);
+    for (int i = 0; i < l->n; i++) {
+        const fvdeg__linear_edge *first = e;
+        const fvdeg_real sign = l->diagonal[i] < 0 ? -1 : 1;
+        fvdeg_real row = 0, column = 0, sum = 0, pivot, inverse;
+        for (; e < end && e->i == i; e++) {
+            fvdeg_real ij = fvdeg__abs(e->ij), ji = fvdeg__abs(e->ji);
+            if (e->ij * e->ji < 0) ij = ji = fvdeg__max(ij, ji); // centred convection
+            row += ij, column += ji, sum += e->ji;
+        }
+        if (!fvdeg__finite(l->inverse[i] + row + column)) return i;
+        pivot = fvdeg__max(fvdeg__min(row, column), FVDEG__EPS * sign * l->diagonal[i]);
+        pivot = sign * fvdeg__max(pivot, sign * l->inverse[i]);
+        l->inverse[i] = inverse = 1 / pivot, l->rest[i] = l->diagonal[i] - pivot;
+        sum = fvdeg__min(-sum * inverse, 1);
+        for (; first < e; first++) {
+            fvdeg_real own = -first->ji * inverse;
+            l->inverse[first->j] += first->ij * (keep_sums ? fvdeg__max(sum, own) : own);
+        }
+    }
+    return -1;
+}
+
+// z = t / M, and then t = A z for half the price of a product (Eisenstat 1981).
+static void fvdeg__linear_smooth(const fvdeg__linear_level *l, fvdeg_real *t, fvdeg_real *z) {
+    const fvdeg__linear_edge *edges = l->edges, *end = edges + l->count, *e;
+    const fvdeg_real *inverse = l->inverse;
+    for (e = edges; e < end; e++) t[e->j] -= e->ji * inverse[e->i] * t[e->i];
+    for (int i = 0; i < l->n; i++) z[i] = inverse[i] * t[i];
+    for (e = end; e > edges; e--) z[e[-1].i] -= e[-1].ij * inverse[e[-1].i] * z[e[-1].j];
+    for (int i = 0; i < l->n; i++) t[i] += l->rest[i] * z[i];
+    for (e = edges; e < end; e++) t[e->j] += e->ji * z[e->i];
+}
+
+// w = A z
+static void fvdeg__linear_times(const fvdeg__linear_level *l, const fvdeg_real *z, fvdeg_real *w) {
+    for (int i = 0; i < l->n; i++) w[i] = l->diagonal[i] * z[i];
+    for (const fvdeg__linear_edge *e = l->edges, *end = e + l->count; e < end; e++)
+        w[e->i] += e->ij * z[e->j], w[e->j] += e->ji * z[e->i];
+}
+
+// ---- Aggregation multigrid (Notay 2010).
+
+typedef struct {
+    int i, j, source; // an edge's ends, and where its ij is in off
+} fvdeg__linear_link;
+
+typedef struct {
+    fvdeg__linear_kernels kernels;
+    fvdeg__linear_link *links;
+    int *order, *number, *row, active; // the row of each node; its number if active; the inverse
+    fvdeg_real *unit;                  // of each species in the first level
+    fvdeg__linear_level levels[FVDEG__LEVELS];
+    int depth; // the levels that are built; 0: only the first, and not for multigrid
+    // Room for the coarse levels, and for building them.
+    fvdeg__linear_edge *edges, *edges_end;
+    fvdeg_real *reals, *reals_end;
+    int *maps, *species, *group, *head, *next;
+    // The sparse LU, in fvdeg_auto_linear.
+    fvdeg_memory reserve; // where it will be, if it is not analysed yet
+    fvdeg_real *full;     // a vector of all rows
+    int is_current;       // its factors are those of the present values
+    int uses, extra;      // solves with those factors, 0 if they are stale; steps beyond one each
+    fvdeg_real factor_cost, solve_cost, savings; // in the units of fvdeg__linear_sweep_cost
+} fvdeg__linear_krylov;
+
+// How strongly an edge binds its ends. Different species are never merged.
+FVDEG__INLINE fvdeg_real fvdeg__linear_bond(const fvdeg__linear_edge *e, const int *species) {
+    return species[e->i] == species[e->j] ? -(e->ij + e->ji) : 0;
+}
+
+// Pairs each node of l with its best free neighbour, or else adds it to the group that binds it
+// most; returns the count of groups. A bond counts relative to the smaller diagonal, so that what a
+// group cannot represent is rough. Rows that their diagonal rules get no group: sweeps settle them.
+static int fvdeg__linear_match(const fvdeg__linear_krylov *k, const fvdeg__linear_level *l, fvdeg_real least,
+                               fvdeg_real *best, fvdeg_real *sum) {
+    const fvdeg__linear_edge *e, *end = l->edges + l->count;
+    const fvdeg_real *weight = l->weight;
+    int *group = k->group, *favourite = k->head, count = 0;
+    for (int i = 0; i < l->n; i++) best[i] = sum[i] = 0, favourite[i] = i;
+    for (e = l->edges; e < end; e++) {
+        fvdeg_real bond = fvdeg__linear_bond(e, k->species);
+        if (bond != 0) sum[e->i] += fvdeg__abs(e->ij), sum[e->j] += fvdeg__abs(e->ji);
+        if (bond * weight[e->i] > best[e->i]) best[e->i] = bond * weight[e->i], favourite[e->i] = e->j;
+        if (bond * weight[e->j] > best[e->j]) best[e->j] = bond * weight[e->j], favourite[e->j] = e->i;
+    }
+    for (int i = 0; i < l->n; i++) group[i] = 5 * sum[i] < fvdeg__abs(l->diagonal[i]) ? -1 : -2;
+    e = l->edges;
+    for (int i = 0; i < l->n; i++) {
+        fvdeg_real most = fvdeg__max(best[i] / 2, least);
+        int mate = i;
+        for (; e < end && e->i == i; e++) {
+            fvdeg_real bond = fvdeg__linear_bond(e, k->species) * (weight[i] + weight[e->j]);
+            if (group[e->j] == -2 && bond > most) most = bond * FVDEG__R(1.01), mate = e->j;
+        }
+        if (group[i] != -2) continue;
+        if (mate == i && best[i] > least / 2 && group[favourite[i]] >= 0) group[i] = group[favourite[i]];
+        else k->species[count] = k->species[i], group[i] = group[mate] = count++;
+    }
+    return count;
+}
+
+// Sums the rows and the columns of each of n groups, from l into c, whose edges and diagonal have
+// room. Edges are first threaded into a list for each group.
+static void fvdeg__linear_gather_groups(const fvdeg__linear_krylov *k, const fvdeg__linear_level *l, int n,
+                                        fvdeg__linear_level *c) {
+    const int *group = k->group;
+    int *head = k->head, count = 0;
+    for (int g = 0; g < n; g++) c->diagonal[g] = 0, head[g] = -1;
+    for (int i = 0; i < l->n; i++)
+        if (group[i] >= 0) c->diagonal[group[i]] += l->diagonal[i];
+    for (int e = 0; e < l->count; e++) {
+        int g = group[l->edges[e].i], h = group[l->edges[e].j], low = g < h ? g : h;
+        if (low < 0) continue;
+        if (g == h) c->diagonal[g] += l->edges[e].ij + l->edges[e].ji;
+        else k->next[e] = head[low], head[low] = e;
+    }
+    for (int g = 0, *seen = head + n; g < n; g++) seen[g] = -1;
+    for (int g = 0, *seen = head + n; g < n; g++) {
+        for (int e = head[g], first = count; e >= 0; e = k->next[e]) {
+            const fvdeg__linear_edge *from = l->edges + e;
+            const int turned = group[from->i] != g, h = group[turned ? from->i : from->j];
+            fvdeg__linear_edge fresh = {g, h, 0, 0};
+            if (seen[h] < first) c->edges[seen[h] = count++] = fresh;
+            c->edges[seen[h]].ij += turned ? from->ji : from->ij;
+            c->edges[seen[h]].ji += turned ? from->ij : from->ji;
+        }
+        if (!fvdeg__linear_usable(1 / c->diagonal[g])) c->diagonal[g] = 1 / FVDEG__EPS;
+    }
+    c->count = count;
+}
+
+// Builds the level after l by several rounds of matching, with its edges and vectors at the given
+// places. Returns 0 if that achieves little, or there is no room.
+static int fvdeg__linear_coarsen(const fvdeg__linear_krylov *k, fvdeg__linear_level *l, fvdeg__linear_edge *edges,
+                                 fvdeg_real *reals) {
+    fvdeg__linear_level from = *l, *c = l + 1;
+    for (int i = 0; i < l->n; i++) l->coarse[i] = i;
+    for (int round = 0; round < 4 && from.n > l->n / 3; round++) {
+        const fvdeg_real least = round ? FVDEG__R(0.4) / (fvdeg_real)(1 << round) : 0;
+        const int n = fvdeg__linear_match(k, &from, least, l->y, l->t);
+        c->edges = round ? edges + from.count : edges, c->diagonal = l->y;
+        if (k->edges_end - c->edges < from.count) return 0;
+        fvdeg__linear_gather_groups(k, &from, n, c);
+        from.diagonal = l->z, from.weight = l->z + l->n; // 1 / the sum of l's diagonal entries
+        memset(from.weight, 0, (size_t)n * sizeof *from.weight);
+        for (int i = 0; i < l->n; i++) {
+            if (l->coarse[i] >= 0) l->coarse[i] = k->group[l->coarse[i]];
+            if (l->coarse[i] >= 0) from.weight[l->coarse[i]] += l->diagonal[i];
+        }
+        from.n = n, from.count = c->count, from.edges = edges;
+        memmove(edges, c->edges, (size_t)c->count * sizeof *edges);
+        for (int g = 0; g < n; g++) from.weight[g] = 1 / from.weight[g], from.diagonal[g] = c->diagonal[g];
+    }
+    if (!from.n || from.n > l->n / 3 * 2) return 0;
+    if ((k->reals_end - reals) / (FVDEG__LEVEL_VECTORS + 4) < from.n + 16) return 0;
+    c->edges = edges, c->diagonal = reals, c->coarse = l->coarse + l->n;
+    memcpy(reals, from.diagonal, (size_t)from.n * sizeof *reals);
+    fvdeg__linear_level_at(c, from.n);
+    for (int g = from.n; g < c->n; g++) k->species[g] = 0;
+    return fvdeg__linear_pivots(c, 0) < 0;
+}
+
+static void fvdeg__linear_hierarchy(fvdeg__linear_krylov *k, int block) {
+    fvdeg__linear_level *l = k->levels;
+    fvdeg__linear_edge *edges = k->edges;
+    fvdeg_real *reals = k->reals;
+    for (int i = 0; i < l->n; i++) k->species[i] = i < k->active ? k->row[i] % block : 0;
+    fvdeg__linear_pivots(l, 0);
+    for (k->depth = 1; k->depth < FVDEG__LEVELS && l->count; k->depth++) {
+        if (!fvdeg__linear_coarsen(k, l, edges, reals)) break;
+        l++, edges += l->count, reals = l->z + 4 * l->n;
+    }
+}
+
+// The length of a coarse correction, given the one that minimises the energy if there is any.
+static fvdeg_real fvdeg__linear_length(fvdeg_real best) { return best > 0 ? fvdeg__min(best, 4) : 1; }
+
+// The K-cycle (Notay and Vassilevski 2008): up to two conjugate steps on the next level, then a
+// sweep. Finds z for the right-hand side w, which becomes A z. Recursion ends with the levels.
+static void fvdeg__linear_cycle(const fvdeg__linear_krylov *k, const fvdeg__linear_level *l, fvdeg_real *z,
+                                fvdeg_real *w) {
+    const fvdeg__linear_level *c = l + 1;
+    const fvdeg__linear_kernels *v = &k->kernels;
+    fvdeg_real energy, first;
+    if (c >= k->levels + k->depth) {
+        fvdeg__linear_smooth(l, w, z);
+        return;
+    }
+    fvdeg_real *z1 = c->z, *w1 = z1 + c->n, *z2 = c->x, *w2 = w1 + c->n;
+    memset(c->x, 0, 2 * (size_t)c->n * sizeof *c->x); // and r
+    for (int i = 0; i < l->n; i++)
+        if (l->coarse[i] >= 0) c->r[l->coarse[i]] += w[i];
+    memcpy(w1, c->r, (size_t)c->n * sizeof *w1);
+    fvdeg__linear_cycle(k, c, z1, w1);
+    energy = v->dot(z1, w1, c->n), first = fvdeg__linear_length(v->dot(z1, c->r, c->n) / energy);
+    if (2 * c->count < l->count - l->count / 5 && fvdeg__linear_usable(energy)) {
+        fvdeg_real overlap, second;
+        v->add(c->r, -first, w1, c->n), memcpy(w2, c->r, (size_t)c->n * sizeof *w2);
+        fvdeg__linear_cycle(k, c, z2, w2);
+        overlap = v->dot(z1, w2, c->n) / energy;
+        v->add(z2, -overlap, z1, c->n), v->add(w2, -overlap, w1, c->n);
+        second = fvdeg__linear_length(v->dot(z2, c->r, c->n) / v->dot(z2, w2, c->n));
+        v->add(z2, second - 1, z2, c->n);
+    }
+    v->add(c->x, first, z1, c->n);
+    for (int i = 0; i < l->n; i++) z[i] = l->coarse[i] < 0 ? 0 : c->x[l->coarse[i]];
+    fvdeg__linear_times(l, z, l->t);
+    v->add(w, -1, l->t, l->n);
+    fvdeg__linear_smooth(l, w, l->y);
+    v->add(z, 1, l->y, l->n), v->add(w, 1, l->t, l->n);
+}
+
+// ---- The Krylov method.
+
+typedef enum { FVDEG__SWEEPS, FVDEG__MULTIGRID, FVDEG__OLD_FACTORS } fvdeg__linear_stage;
+
+// Finds a direction z for which w = A z is near v.
+static void fvdeg__linear_precondition(fvdeg__linear *s, fvdeg__linear_level *l, fvdeg__linear_stage stage,
+                                       const fvdeg_real *v, fvdeg_real *z, fvdeg_real *w) {
+    const fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    for (int i = 0; i < l->n; i++) w[i] = v[i] * l->diagonal[i];
+    if (stage == FVDEG__OLD_FACTORS) {
+        memset(k->full, 0, (size_t)s->n * sizeof *k->full);
+        for (int i = 0; i < k->active; i++) k->full[k->row[i]] = w[i];
+        fvdeg__linear_lu_solve(s, k->full, 0, NULL);
+        for (int i = 0; i < l->n; i++) z[i] = i < k->active ? k->full[k->row[i]] : 0;
+        fvdeg__linear_times(l, z, w);
+    } else if (stage == FVDEG__MULTIGRID) {
+        fvdeg__linear_cycle(k, l, z, w);
+    } else {
+        fvdeg__linear_smooth(l, w, z);
+    }
+    for (int i = 0; i < l->n; i++) w[i] *= l->weight[i];
+}
+
+// Minimises the residual over at most `most` directions, and returns how many it took (GCR:
+// Eisenstat, Elman and Schultz 1983). Where the residual stalls, the next direction comes from the
+// last instead (Jiranek and Rozloznik 2010). Only the w are made orthogonal; x makes up for that.
+static int fvdeg__linear_gcr(fvdeg__linear *s, fvdeg__linear_level *l, fvdeg__linear_stage stage, fvdeg_real target,
+                             int most) {
+    const fvdeg__linear_kernels *kernels = &((fvdeg__linear_krylov *)s->iteration)->kernels;
+    fvdeg_real h[FVDEG__DIRECTIONS][FVDEG__DIRECTIONS], step[FVDEG__DIRECTIONS];
+    const fvdeg_real *v = l->r;
+    const size_t n = (size_t)l->n;
+    int count = 0;
+    for (; count < most && l->norm > target; count++) {
+        fvdeg_real *z = l->z + 2 * n * (size_t)count, *w = z + n, *old = l->z + n, norm;
+        fvdeg__linear_precondition(s, l, stage, v, z, w);
+        for (int j = 0; j < count; j++, old += 2 * n) {
+            h[j][count] = kernels->dot(w, old, l->n) / h[j][j];
+            kernels->add(w, -h[j][count], old, l->n);
+        }
+        h[count][count] = kernels->dot(w, w, l->n);
+        step[count] = kernels->dot(w, l->r, l->n) / h[count][count];
+        if (!fvdeg__finite(step[count] + h[count][count])) break;
+        kernels->add(l->r, -step[count], w, l->n);
+        norm = fvdeg__sqrt(kernels->dot(l->r, l->r, l->n));
+        v = norm < l->norm * FVDEG__R(0.95) ? l->r : w, l->norm = norm;
+    }
+    for (int j = count - 1; j >= 0; j--) {
+        for (int i = j + 1; i < count; i++) step[j] -= h[j][i] * step[i];
+        kernels->add(l->x, step[j], l->z + 2 * n * (size_t)j, l->n);
+    }
+    return count;
+}
+
+// A solve in progress. The first level holds the system with b divided by scale.
+typedef struct {
+    const fvdeg_real *b;
+    fvdeg_real scale, start, tolerance; // start is the first residual's norm
+    int iterations;                     // in the latest stage
+} fvdeg__linear_task;
+
+// Iterates until the task is done, and then returns 1; or until the steps are used up, or a
+// round of directions shrinks the residual by less than the factor `slow`.
+static int fvdeg__linear_iterate(fvdeg__linear *s, fvdeg__linear_task *task, fvdeg__linear_stage stage,
+                                 fvdeg_real steps, fvdeg_real slow) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    fvdeg__linear_level *l = k->levels;
+    const fvdeg_real target = task->start * fvdeg__max(task->tolerance, FVDEG__EPS);
+    const int most = (int)fvdeg__clamp(steps, 0, 5000);
+    for (task->iterations = 0; task->iterations < most;) {
+        const fvdeg_real before = l->norm;
+        const int left = most - task->iterations;
+        int count = fvdeg__linear_gcr(s, l, stage, target, left < FVDEG__DIRECTIONS ? left : FVDEG__DIRECTIONS);
+        fvdeg_real rounding = FVDEG__EPS * fvdeg__sqrt(k->kernels.dot(l->x, l->x, l->n));
+        task->iterations += count, s->head.solver.iterations += count;
+        if (l->norm <= target && 100 * rounding < target && stage == FVDEG__SWEEPS) return 1;
+        fvdeg__linear_times(l, l->x, l->r);
+        for (int i = 0; i < k->active; i++) {
+            fvdeg_real b = task->b[k->row[i]] * l->weight[i] / task->scale;
+            l->r[i] = (s->block > 1 ? b / k->unit[k->row[i] % s->block] : b) - l->r[i] * l->weight[i];
+        }
+        l->norm = fvdeg__sqrt(k->kernels.dot(l->r, l->r, l->n));
+        if (l->norm <= fvdeg__max(target, fvdeg__min(2 * rounding, task->start / 10))) return 1;
+        if (!(l->norm < slow * before)) break;
+    }
+    return 0;
+}
+
+// Measures each species in units of its size after one sweep, so that all count in the norm.
+static void fvdeg__linear_balance(fvdeg__linear_krylov *k, int b, const fvdeg_real *x, fvdeg_real *size) {
+    fvdeg__linear_level *l = k->levels;
+    for (int i = 0; i < l->n; i++) l->t[i] = i < k->active ? x[k->row[i]] / k->unit[k->row[i] % b] : 0;
+    fvdeg__linear_smooth(l, l->t, l->y);
+    for (int c = 0; c < b; c++) size[c] = 0;
+    for (int i = 0; i < k->active; i++) size[k->row[i] % b] = fvdeg__max(size[k->row[i] % b], fvdeg__abs(l->y[i]));
+    for (int c = 0; c < b; c++) k->unit[c] *= size[c] = fvdeg__linear_usable(1 / size[c]) ? size[c] : 1;
+    for (fvdeg__linear_edge *e = l->edges; e < l->edges + l->count; e++) {
+        const fvdeg_real ratio = size[k->row[e->j] % b] / size[k->row[e->i] % b];
+        e->ij *= ratio, e->ji /= ratio;
+    }
+    k->depth = 0;
+}
+
+static fvdeg__linear_task fvdeg__linear_begin(fvdeg__linear *s, const fvdeg_real *x, fvdeg_real tolerance) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    fvdeg__linear_level *l = k->levels;
+    fvdeg__linear_task task = {x, FVDEG__TINY, 0, tolerance, 0};
+    if (s->block > 1) fvdeg__linear_balance(k, s->block, x, s->work);
+    memset(l->x, 0, 2 * (size_t)l->n * sizeof *l->x); // and r
+    for (int i = 0; i < k->active; i++) {
+        l->r[i] = x[k->row[i]] * l->weight[i];
+        if (s->block > 1) l->r[i] /= k->unit[k->row[i] % s->block];
+        task.scale = fvdeg__max(fvdeg__abs(l->r[i]), task.scale);
+    }
+    for (int i = 0; i < k->active; i++) l->r[i] *= 1 / task.scale;
+    task.start = l->norm = fvdeg__sqrt(k->kernels.dot(l->r, l->r, l->n));
+    return task;
+}
+
+// Writes the iterate to x, and solves the rows that are coupled to no other.
+static void fvdeg__linear_finish(const fvdeg__linear *s, fvdeg_real scale, fvdeg_real *x) {
+    const fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    for (int i = 0; i < s->n && k->active < s->n; i++)
+        if (x[i] != 0) x[i] /= s->a->diagonal[i];
+    for (int i = 0; i < k->active; i++)
+        x[k->row[i]] = k->levels->x[i] * scale * k->unit[s->block > 1 ? k->row[i] % s->block : 0];
+}
+
+// The work of one iteration with sweeps alone.
+static fvdeg_real fvdeg__linear_sweep_cost(const fvdeg__linear_level *l) {
+    return 3 * (fvdeg_real)l->count + 6 * (fvdeg_real)l->n + 1;
+}
+
+// Tries sweeps alone, for as long as a stronger method would take, `price`, and what they have saved
+// before. After a failure they are in debt, which each use of the stronger method pays off a little.
+static int fvdeg__linear_try_sweeps(fvdeg__linear *s, fvdeg__linear_task *task, fvdeg_real price) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    const fvdeg_real cost = fvdeg__linear_sweep_cost(k->levels), budget = price + k->savings;
+    int done;
+    if (k->savings < 0) return k->savings = fvdeg__min(budget, 0), 0;
+    done = fvdeg__linear_iterate(s, task, FVDEG__SWEEPS, budget / cost + 1, FVDEG__R(0.7));
+    k->savings = fvdeg__clamp(budget - cost * (fvdeg_real)task->iterations, 0, fvdeg__max(k->savings, price));
+    if (!done) k->savings = -12 * price;
+    return done;
+}
+
+static fvdeg_status fvdeg__linear_krylov_solve(fvdeg__linear *s, fvdeg_real *x, fvdeg_real tolerance,
+                                               fvdeg_error *err) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    fvdeg__linear_task task = fvdeg__linear_begin(s, x, tolerance);
+    const fvdeg_real steps = 15 - 2 * fvdeg__log(fvdeg__clamp(tolerance, FVDEG__EPS, 1));
+    int done = 0;
+    if (!k->depth) done = fvdeg__linear_try_sweeps(s, &task, steps * fvdeg__linear_sweep_cost(k->levels));
+    s->head.solver.name = done ? "Krylov (incomplete LU)" : "Krylov (multigrid)";
+    if (!done && !k->depth) fvdeg__linear_hierarchy(k, s->block);
+    if (!done) done = fvdeg__linear_iterate(s, &task, FVDEG__MULTIGRID, 1000, FVDEG__R(0.9));
+    if (!done) done = fvdeg__linear_iterate(s, &task, FVDEG__SWEEPS, 5000, FVDEG__R(0.999));
+    fvdeg__linear_finish(s, task.scale, x);
+    if (done) return FVDEG_OK;
+    return FVDEG__FAIL(err, FVDEG_SINGULAR,
+                       "the iterative solver stalled with %g of the residual left: the matrix is "
+                       "singular, or needs fvdeg_sparse_lu",
+                       fvdeg__g(k->levels->norm / task.start));
+}
+
+// Copies what is not inert into the first level, and finds its pivots.
+static fvdeg_status fvdeg__linear_take_in(fvdeg__linear *s, fvdeg_error *err) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    fvdeg__linear_level *l = k->levels;
+    fvdeg__linear_edge *e = l->edges;
+    const fvdeg_real *off = s->a->off, *diagonal = s->a->diagonal;
+    int *number = k->number, active = 0, bad;
+    memset(number, 0, (size_t)s->n * sizeof *number);
+    for (const fvdeg__linear_link *p = k->links, *end = p + s->a->pairs; p < end; p++) {
+        fvdeg__linear_edge edge = {p->i, p->j, off[p->source], off[p->source ^ 1]};
+        if (fvdeg__abs(edge.ij) + fvdeg__abs(edge.ji) == 0) continue;
+        if (e > l->edges && e[-1].j == edge.j && e[-1].i == edge.i) e[-1].ij += edge.ij, e[-1].ji += edge.ji;
+        else *e++ = edge, number[edge.i] = number[edge.j] = 1;
+    }
+    for (int i = 0, n = s->n; i < n; i++) {
+        if (!(fvdeg__abs(diagonal[i]) >= FVDEG__TINY && fvdeg__finite(diagonal[i])))
+            return fvdeg__linear_singular(i, err);
+        if (!number[i]) continue;
+        k->row[active] = k->order[i], l->diagonal[active] = diagonal[k->order[i]];
+        number[i] = active++;
+    }
+    l->count = (int)(e - l->edges), k->active = active, k->depth = 0;
+    if (active < s->n)
+        while (e > l->edges) e--, e->i = number[e->i], e->j = number[e->j];
+    for (int c = 0; c < s->block; c++) k->unit[c] = 1;
+    fvdeg__linear_level_at(l, active);
+    bad = fvdeg__linear_pivots(l, s->block == 1);
+    return bad < 0 ? FVDEG_OK : fvdeg__linear_singular(k->row[bad], err);
+}
+
+static fvdeg_status fvdeg__linear_krylov_factor(fvdeg__linear *s, fvdeg_error *err) {
+    s->head.solver.factorisations++;
+    return fvdeg__linear_take_in(s, err);
+}
+
+// Orders the graph by reverse Cuthill-McKee, and returns the widest front of that.
+static int fvdeg__linear_wave(const fvdeg__linear_graph *g) {
+    int widest = 0;
+    for (int lo = 0; lo < g->n;) lo = fvdeg__linear_sweep(g, lo, g->n, &widest);
+    for (int i = 0; i < g->n / 2; i++) fvdeg__linear_move(g, g->order[g->n - 1 - i], i);
+    return widest;
+}
+
+// Takes the memory of the first level, and lists the links in the order of the graph g.
+static fvdeg_status fvdeg__linear_sweeps_set_up(fvdeg__linear *s, const fvdeg__linear_graph *g, fvdeg_error *err) {
+    fvdeg__pool *pool = &s->head.pool;
+    fvdeg__linear_krylov *k = FVDEG__TAKE(pool, fvdeg__linear_krylov, 1);
+    const uint64_t vectors = FVDEG__LEVEL_VECTORS + 2 * FVDEG__DIRECTIONS;
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    k->links = FVDEG__TAKE(pool, fvdeg__linear_link, s->a->pairs);
+    k->order = FVDEG__TAKE(pool, int, s->n), k->row = FVDEG__TAKE(pool, int, s->n);
+    k->number = FVDEG__TAKE(pool, int, s->n + 1), k->unit = FVDEG__TAKE(pool, fvdeg_real, s->block);
+    k->levels->edges = FVDEG__TAKE(pool, fvdeg__linear_edge, s->a->pairs);
+    k->levels->diagonal = fvdeg__linear_reals(pool, vectors * (uint64_t)(s->n + 16));
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    for (int j = 0; j < s->n; j++) { // number[i] is the place of node i's next link
+        k->order[j] = g->order[j], k->number[j + 1] = k->number[j];
+        for (int e = g->start[g->order[j]]; e < g->start[g->order[j] + 1]; e++) {
+            fvdeg__linear_link link = {g->place[g->to[e]], j, g->edge[e] ^ 1};
+            if (link.i < j) k->links[k->number[link.i]++] = link;
+            else k->number[j + 1]++;
+        }
+    }
+    k->kernels = fvdeg__linear_best_kernels(), s->iteration = k;
+    s->head.solver.name = "Krylov (incomplete LU)";
+    s->head.solver.fill = (size_t)s->n + 2 * (size_t)s->a->pairs;
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__linear_multigrid_set_up(fvdeg__linear *s, fvdeg__pool *pool, fvdeg_error *err) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    const int n = s->n + 32 * FVDEG__LEVELS, edges = 2 * s->a->pairs;
+    k->edges = FVDEG__TAKE(pool, fvdeg__linear_edge, edges);
+    k->reals = fvdeg__linear_reals(pool, 6 * (uint64_t)n);
+    k->levels->coarse = FVDEG__TAKE(pool, int, 3 * n), k->head = FVDEG__TAKE(pool, int, 2 * n);
+    k->species = FVDEG__TAKE(pool, int, n), k->group = FVDEG__TAKE(pool, int, n);
+    k->next = FVDEG__TAKE(pool, int, s->a->pairs);
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    k->edges_end = k->edges + edges, k->reals_end = k->reals + 6 * (size_t)n;
+    s->factor = fvdeg__linear_krylov_factor, s->solve = fvdeg__linear_krylov_solve;
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__linear_krylov_set_up(fvdeg__linear *s, fvdeg_error *err) {
+    fvdeg__pool scratch = fvdeg__pool_new(s->head.pool.memory, 1);
+    fvdeg__linear_graph g;
+    fvdeg_status status = fvdeg__linear_graph_of(s->a, &g, &scratch, err);
+    if (!status) fvdeg__linear_wave(&g), status = fvdeg__linear_sweeps_set_up(s, &g, err);
+    fvdeg__pool_free(scratch);
+    return status ? status : fvdeg__linear_multigrid_set_up(s, &s->head.pool, err);
+}
+
+FVDEG_API fvdeg_linear_solver *fvdeg_krylov(const fvdeg_matrix *matrix, fvdeg_memory *memory, void *user,
+                                            fvdeg_error *err) {
+    (void)user;
+    return fvdeg__linear_new(matrix, memory, fvdeg__linear_krylov_set_up, err);
+}
+
+// ---- The default. Between small and huge it has both sweeps and the sparse LU, and goes by the
+// work that each has taken. In the plane the LU's size can be foreseen, so its memory is only
+// reserved, and the analysis waits until the sweeps have proved too slow.
+
+// Factors the present values. Should the reserve be too small, multigrid takes it over for good.
+static fvdeg_status fvdeg__linear_renew(fvdeg__linear *s, fvdeg_error *err) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    fvdeg__pool pool = fvdeg__pool_new(&k->reserve, 0);
+    const fvdeg__linear_lu *lu;
+    if (!s->method && fvdeg__linear_lu_in(s, &pool, err)) {
+        fvdeg__pool_free(pool), pool = fvdeg__pool_new(&k->reserve, 0);
+        FVDEG__TRY(fvdeg__linear_multigrid_set_up(s, &pool, err));
+        return s->factor(s, err);
+    }
+    lu = (fvdeg__linear_lu *)s->method;
+    k->solve_cost = lu->stored * FVDEG__R(0.7), k->factor_cost = lu->stored + lu->effort / 24;
+    k->savings = fvdeg__min(k->savings, 0), k->uses = k->extra = 0;
+    FVDEG__TRY(fvdeg__linear_lu_factor(s, err));
+    k->is_current = k->uses = 1;
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__linear_auto_factor(fvdeg__linear *s, fvdeg_error *err) {
+    ((fvdeg__linear_krylov *)s->iteration)->is_current = 0;
+    return fvdeg__linear_take_in(s, err) ? fvdeg__linear_renew(s, err) : FVDEG_OK;
+}
+
+// Iterates with old factors. They go stale when a solve costs more than the mean of their life.
+static int fvdeg__linear_try_old(fvdeg__linear *s, fvdeg__linear_task *task) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    const fvdeg_real steps = k->factor_cost / (k->solve_cost + fvdeg__linear_sweep_cost(k->levels));
+    const int done = k->uses && fvdeg__linear_iterate(s, task, FVDEG__OLD_FACTORS, steps + 1, 1);
+    const int extra = task->iterations > 1 ? task->iterations - 1 : 0;
+    if (!done) return 0;
+    k->extra += extra, k->uses++;
+    if (k->uses > 1000 || (fvdeg_real)(extra * k->uses - k->extra) > steps) k->uses = 0;
+    return 1;
+}
+
+static fvdeg_status fvdeg__linear_auto_solve(fvdeg__linear *s, fvdeg_real *x, fvdeg_real tolerance, fvdeg_error *err) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    if (!k->is_current && tolerance > 0) {
+        fvdeg__linear_task task = fvdeg__linear_begin(s, x, tolerance);
+        const int swept = fvdeg__linear_try_sweeps(s, &task, k->solve_cost + k->factor_cost * 2 / 3);
+        if (swept || fvdeg__linear_try_old(s, &task)) {
+            s->head.solver.name = swept ? "Krylov (incomplete LU)" : "Krylov (earlier sparse LU)";
+            fvdeg__linear_finish(s, task.scale, x);
+            return FVDEG_OK;
+        }
+    }
+    if (!k->is_current) FVDEG__TRY(fvdeg__linear_renew(s, err));
+    if (!s->method) return s->solve(s, x, tolerance, err);
+    s->head.solver.name = k->kernels.name;
+    return fvdeg__linear_lu_solve(s, x, tolerance, err);
+}
+
+// Adds the sparse LU to the sweeps. Reserving is free only from calloc, which maps fresh pages.
+static fvdeg_status fvdeg__linear_both_set_up(fvdeg__linear *s, fvdeg_error *err) {
+    fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
+    const fvdeg_memory *memory = s->head.pool.memory;
+    const size_t n = (size_t)s->n, pairs = (size_t)s->a->pairs;
+    const fvdeg_linear_solver sweeps = s->head.solver;
+    size_t each = 500; // bytes: the analysis, and a generous n log n
+    s->factor = fvdeg__linear_auto_factor, s->solve = fvdeg__linear_auto_solve;
+    k->solve_cost = 60 * (fvdeg_real)n, k->factor_cost = 300 * (fvdeg_real)n;
+    k->savings = 2000 * (fvdeg_real)n; // about what the analysis costs
+    k->full = FVDEG__TAKE(&s->head.pool, fvdeg_real, n);
+    if (s->a->dimension != 2 || pairs > 5 * n || (memory && (memory->buffer || memory->allocate))) {
+        FVDEG__TRY(fvdeg__linear_lu_in(s, &s->head.pool, err));
+        s->head.solver.name = sweeps.name;
+        return FVDEG_OK;
+    }
+    for (size_t m = n; m > 1; m /= 2) each += (5 + 2 * pairs / n) * sizeof(fvdeg_real);
+    k->reserve.buffer = fvdeg__pool_take(&s->head.pool, n, each), k->reserve.size = n * each;
+    return fvdeg__pool_check(&s->head.pool, err);
+}
+
+// The widest front of a search tells the plane from space, and bounds the LU's size.
+static fvdeg_status fvdeg__linear_auto_set_up(fvdeg__linear *s, fvdeg_error *err) {
+    const int dimension = s->head.matrix->dimension;
+    const int64_t n = s->n;
+    fvdeg__pool scratch = fvdeg__pool_new(s->head.pool.memory, 1);
+    fvdeg__linear_graph g;
+    fvdeg_status status;
+    int64_t width;
+    int flat, direct, huge;
+    if (fvdeg__linear_width(s->a) <= 12) return fvdeg__linear_band_set_up(s, err);
+    status = fvdeg__linear_graph_of(s->a, &g, &scratch, err);
+    width = status ? 0 : fvdeg__linear_wave(&g);
+    flat = dimension == 2 || (dimension != 3 && width * width <= 8 * n * s->block);
+    if (s->block > 1) direct = n * width <= (flat ? 2000000000 : 400000000);
+    else direct = width <= 12 || (n < 5000 && (flat || width <= 100));
+    huge = s->block > 1 || (flat ? n > 600000 : n * width > 4000000);
+    if (!status && !direct) status = fvdeg__linear_sweeps_set_up(s, &g, err);
+    fvdeg__pool_free(scratch);
+    if (status) return status;
+    if (direct) return fvdeg__linear_lu_set_up(s, err);
+    return huge ? fvdeg__linear_multigrid_set_up(s, &s->head.pool, err) : fvdeg__linear_both_set_up(s, err);
+}
+
 FVDEG_API fvdeg_linear_solver *fvdeg_auto_linear(const fvdeg_matrix *matrix, fvdeg_memory *memory, void *user,
                                                  fvdeg_error *err) {
-    if (matrix && fvdeg__linear_is_chain(matrix)) return fvdeg_tridiagonal(matrix, memory, user, err);
-    return fvdeg_sparse_lu(matrix, memory, user, err);
+    if (matrix && matrix->n > 0 && fvdeg__linear_is_chain(matrix)) return fvdeg_tridiagonal(matrix, memory, user, err);
+    return fvdeg__linear_new(matrix, memory, fvdeg__linear_auto_set_up, err);
 }
 
 // >>models ========================================================================================
@@ -6505,6 +7128,9 @@ static const struct fvdeg__model_kind fvdeg__models_scalar = {NULL,
 // The relative residual at which a solve ends by default.
 #define FVDEG__NEWTON_TOLERANCE (FVDEG__EPS > FVDEG__R(1e-10) ? 16 * FVDEG__EPS : FVDEG__R(1e-11))
 
+// The iterations without progress after which a solve has stalled.
+#define FVDEG__PATIENCE 12
+
 // The safeguards in the order in which a solve calls on them.
 enum { FVDEG__PLAIN, FVDEG__BETTER_VARIABLE, FVDEG__RELAXING };
 
@@ -6518,8 +7144,12 @@ typedef struct fvdeg__newton {
     // An adaptive step needs less: a mean square of r / sigma, with these weights, below enough^2.
     const fvdeg_real *weight;
     fvdeg_real enough;
-    fvdeg_real fall, total_fall; // the residual's ratio to the one before, and to the first
-    int iteration, most, level, slow, uphill, searched;
+    fvdeg_real fall, total_fall, best; // the residual's ratio to the one before; to the first; the least of that
+    int iteration, left, level, searched;
+    int slow, stale; // iterations since the residual was last halved; since it set a clear record
+    // Continuation, if there is any: the fractions of the step that it has reached, with what state, and aims at.
+    fvdeg_status (*carry_on)(struct fvdeg__newton *nw, int succeeded, fvdeg_error *err);
+    fvdeg_real sigma, reached, *anchor, aim;
     int is_rough; // the solve ended on the looser test
     long budget;  // iterations left to this call, if the problem limits them
 } fvdeg__newton;
@@ -6637,24 +7267,30 @@ static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err)
     return status;
 }
 
-// Shortens the step until the residual falls. Without safeguards a few steps may go uphill, which
-// often is the short way across a kink. Returns the ratio, which is NaN or above 1 on failure.
+// Whether the residual is as small as rounding or an inexact flux may let it become.
+static int fvdeg__newton_is_near(const fvdeg__newton *nw) {
+    return fvdeg__newton_open_row(nw->sys, nw->tolerance, FVDEG__ROOT_EPS / 16) < 0;
+}
+
+// Takes the step, and returns the residual's ratio, or NaN. In a stiff problem the residual is a
+// poor guide, and the short way to the solution often leads uphill. So a step is shortened only if
+// it leaves the numbers, or once such excursions have stopped paying.
 static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real length = 1, fall = FVDEG__NAN;
-    for (int tries = nw->safeguards ? 4 : 10; tries > 0; tries--) {
+    int is_strict = nw->stale >= (nw->safeguards ? FVDEG__PATIENCE - 3 : 3);
+    for (int tries = 0; tries < 10; tries++) {
         if (nw->level > FVDEG__PLAIN) nw->safeguards->update(nw, length);
         else
             for (int i = 0; i < sys->rows; i++) nw->w[i] = nw->base[i] + length * nw->du[i];
         if (sys->kind->limit) sys->kind->limit(sys, nw->base, nw->w);
         fall = fvdeg__newton_evaluate(nw);
-        if (fall < 1) return fall;
-        if (fall < 100 && fvdeg__newton_open_row(sys, nw->tolerance, FVDEG__ROOT_EPS / 16) < 0) return 1;
-        if (fall < 100 && !nw->safeguards && nw->uphill < 4) return nw->uphill++, 1;
+        if (fall < 1 || (fall < 100 && fvdeg__newton_is_near(nw))) break;
         if (nw->safeguards && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
+        else if (is_strict ? tries >= 4 && !isnan(fall) : fall < (nw->safeguards ? FVDEG__HUGE : 100)) break;
         else length /= length == 1 ? 2 : 4, nw->searched = 1;
     }
-    return fall == 1 ? 2 : fall;
+    return fall;
 }
 
 // In a very long step the Jacobian of a closed domain is singular to rounding, and its solves miss
@@ -6670,30 +7306,39 @@ static void fvdeg__newton_level(fvdeg__newton *nw) {
     fvdeg__newton_evaluate(nw);
 }
 
+// Adds the scalar equation's safeguards to a step whose ratio was fall, and returns the new ratio.
+// While the search is strict, a step that went uphill is taken back before relaxing, so that the
+// residual cannot rise and the relaxation's proof of convergence holds.
+static fvdeg_real fvdeg__newton_safeguard(fvdeg__newton *nw, fvdeg_real fall) {
+    const fvdeg__system *sys = nw->sys;
+    const fvdeg__species *each = sys->each;
+    if (!isnan(fall) && (nw->level == FVDEG__RELAXING || nw->slow) && fvdeg__newton_is_near(nw)) {
+        if (sys->sigma > 0 && each->held_size == 0 && !fvdeg__newton_is_balanced(sys, 1) &&
+            fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2)
+            fvdeg__newton_level(nw);
+        return fall;
+    }
+    if (fall > FVDEG__R(0.5) && nw->slow && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
+    if (isnan(fall) || (fall > FVDEG__R(0.5) && nw->stale >= 3)) nw->level = FVDEG__RELAXING;
+    if (nw->level != FVDEG__RELAXING) return fall;
+    if (isnan(fall) || (fall > 1 && nw->stale >= FVDEG__PATIENCE - 3))
+        memcpy(nw->w, nw->base, (size_t)sys->rows * sizeof *nw->w);
+    nw->safeguards->relax(nw);
+    return fvdeg__newton_evaluate(nw);
+}
+
 static fvdeg_status fvdeg__newton_iterate(fvdeg__newton *nw, fvdeg_error *err) {
-    fvdeg__system *sys = nw->sys;
     fvdeg_status status = fvdeg__newton_direction(nw, err);
     fvdeg_real fall = FVDEG__NAN;
     if (status && (status != FVDEG_SINGULAR || !nw->safeguards)) return status;
     if (!status) fall = fvdeg__newton_search(nw);
-    nw->iteration++, sys->count.newton_iterations++;
-    if (!nw->safeguards) {
-        if (!(fall <= 1)) nw->most = 0;
-    } else if (fall <= 1 && sys->sigma > 0 && sys->each->held_size == 0 && !fvdeg__newton_is_balanced(sys, 1) &&
-               fvdeg__abs(sys->each->defect) > fvdeg__abs(sys->each->old_defect) / 2 &&
-               fvdeg__newton_open_row(sys, nw->tolerance, FVDEG__ROOT_EPS / 16) < 0) {
-        fvdeg__newton_level(nw);
-    } else if (!(fall <= 1) || nw->level == FVDEG__RELAXING || (nw->slow >= 3 && fall > FVDEG__R(0.5))) {
-        if (!(fall <= 1)) memcpy(nw->w, nw->base, (size_t)sys->rows * sizeof *nw->w);
-        nw->level = FVDEG__RELAXING;
-        nw->safeguards->relax(nw);
-        fall = fvdeg__newton_evaluate(nw);
-    } else if (nw->slow >= 1 && fall > FVDEG__R(0.5)) {
-        nw->level = FVDEG__BETTER_VARIABLE;
-    }
-    if (isnan(fall)) return fvdeg__models_explain(sys, nw->w, err);
+    if (nw->safeguards) fall = fvdeg__newton_safeguard(nw, fall);
+    nw->iteration++, nw->sys->count.newton_iterations++;
+    if (isnan(fall)) return fvdeg__models_explain(nw->sys, nw->w, err);
     nw->slow = fall > FVDEG__R(0.5) ? nw->slow + 1 : 0;
     nw->total_fall *= nw->fall = fall;
+    nw->stale++;
+    if (nw->total_fall < FVDEG__R(0.7) * nw->best) nw->best = nw->total_fall, nw->stale = 0;
     return FVDEG_OK;
 }
 
@@ -6711,29 +7356,67 @@ static fvdeg_status fvdeg__newton_give_up(fvdeg__newton *nw, fvdeg_error *err) {
                        row / sys->species, sys->v.dim, x, sys->each[row % sys->species].name, fvdeg__g(nw->w[row]));
 }
 
+static fvdeg_status fvdeg__newton_restart(fvdeg__newton *nw, fvdeg_error *err) {
+    nw->iteration = nw->slow = nw->stale = nw->is_rough = 0;
+    nw->fall = nw->total_fall = nw->best = 1;
+    return isnan(fvdeg__newton_evaluate(nw)) ? fvdeg__models_explain(nw->sys, nw->w, err) : FVDEG_OK;
+}
+
 // Starts a solve from the guess in w, with sys->sigma, extra and the data in place.
 static fvdeg_status fvdeg__newton_start(fvdeg__newton *nw, int most, fvdeg_error *err) {
-    fvdeg__system *sys = nw->sys;
-    nw->iteration = nw->level = nw->slow = nw->uphill = nw->searched = nw->is_rough = 0;
-    nw->most = most, nw->fall = nw->total_fall = 1;
-    memcpy(nw->base, sys->u, (size_t)sys->rows * sizeof *nw->w);
-    return isnan(fvdeg__newton_evaluate(nw)) ? fvdeg__models_explain(sys, nw->w, err) : FVDEG_OK;
+    nw->level = nw->searched = 0, nw->left = most;
+    nw->sigma = nw->sys->sigma, nw->reached = nw->aim = 0;
+    memcpy(nw->base, nw->sys->u, (size_t)nw->sys->rows * sizeof *nw->w);
+    return fvdeg__newton_restart(nw, err);
+}
+
+// Continuation: solves for a fraction of the step, only to have a guess for a larger fraction.
+// Called when a stage has ended, it starts the next; the last one is the solve that was asked for.
+static fvdeg_status fvdeg__newton_continue(fvdeg__newton *nw, int succeeded, fvdeg_error *err) {
+    size_t bytes = (size_t)nw->sys->rows * sizeof *nw->w;
+    fvdeg_real aim = nw->aim > 0 ? nw->aim : 1;
+    if (succeeded) {
+        fvdeg_real stride = nw->reached > 0 ? aim / nw->reached : 4;
+        nw->aim = fvdeg__min(1, aim * (nw->iteration <= 6 ? fvdeg__min(stride * stride, 64) : stride)),
+        nw->reached = aim;
+        memcpy(nw->anchor, nw->w, bytes);
+    } else {
+        nw->aim = nw->reached > 0 ? nw->reached * fvdeg__sqrt(fvdeg__sqrt(aim / nw->reached)) : aim / 256;
+        if (nw->aim < FVDEG__R(1.001) * nw->reached) return fvdeg__newton_give_up(nw, err);
+        memcpy(nw->w, nw->reached > 0 ? nw->anchor : nw->sys->u, bytes);
+    }
+    nw->sys->sigma = nw->sigma / nw->aim;
+    memcpy(nw->base, nw->w, bytes);
+    return fvdeg__newton_restart(nw, err);
 }
 
 // Iterates until the solve has ended, or the call's budget is spent.
 static fvdeg_status fvdeg__newton_run(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg_counters *count = &nw->sys->count;
     fvdeg_status status = FVDEG_OK;
-    while (!status && !fvdeg__newton_is_done(nw)) {
-        if (nw->iteration >= nw->most) status = fvdeg__newton_give_up(nw, err);
-        else if (nw->budget == 0) return FVDEG_UNFINISHED;
-        else status = fvdeg__newton_iterate(nw, err), nw->budget -= nw->budget > 0;
+    while (!status) {
+        int is_stage = nw->aim > 0 && nw->aim < 1, is_stalled = nw->stale >= FVDEG__PATIENCE;
+        if (is_stage ? nw->iteration && (nw->total_fall < FVDEG__R(1e-6) || fvdeg__newton_is_near(nw))
+                     : fvdeg__newton_is_done(nw)) {
+            if (!is_stage) break;
+            status = nw->carry_on(nw, 1, err);
+        } else if (nw->left <= 0 || (is_stalled && !nw->carry_on)) {
+            status = fvdeg__newton_give_up(nw, err);
+        } else if (is_stalled) {
+            status = nw->carry_on(nw, 0, err);
+        } else if (nw->budget == 0) {
+            return FVDEG_UNFINISHED;
+        } else {
+            status = fvdeg__newton_iterate(nw, err), nw->left--, nw->budget -= nw->budget > 0;
+        }
     }
+    nw->sys->sigma = nw->sigma;
     count->solves++;
-    count->plain_solves += !status && nw->level == FVDEG__PLAIN && !nw->searched;
+    count->plain_solves += !status && nw->level == FVDEG__PLAIN && !nw->searched && nw->aim == 0;
     count->line_searches += nw->searched;
     count->variable_changes += nw->level >= FVDEG__BETTER_VARIABLE;
     count->relaxations += nw->level == FVDEG__RELAXING;
+    count->continuations += nw->aim > 0;
     return status;
 }
 
@@ -7043,22 +7726,14 @@ typedef struct {
     const int *item, *end;           // its sites come first
     fvdeg_range range;               // where all its laws have been checked
     fvdeg_real from, target, enough; // the better variable's: u at base; the value sought
-    fvdeg_real coupling, flow, k;    // sums of 1/h and |q|/2 over the faces of one site; k at base
+
 } fvdeg__local;
 
 static fvdeg__local fvdeg__guard_local(fvdeg__newton *nw, int node) {
     const fvdeg__guard *guard = (const fvdeg__guard *)nw->guard;
-    fvdeg__local at = {nw,
-                       node,
-                       guard->item + guard->start[node],
-                       guard->item + guard->start[node + 1],
-                       nw->sys->each->bounds,
-                       0,
-                       0,
-                       0,
-                       0,
-                       0,
-                       0};
+    fvdeg__local at = {
+        nw, node, guard->item + guard->start[node], guard->item + guard->start[node + 1], nw->sys->each->bounds, 0,
+        0,  0};
     for (const int *item = at.item; item < at.end && *item % 4 == 2; item++) {
         fvdeg_range checked = guard->reach[nw->sys->v.material[*item / 4]].checked;
         at.range.lo = fvdeg__max(at.range.lo, checked.lo), at.range.hi = fvdeg__min(at.range.hi, checked.hi);
@@ -7076,7 +7751,7 @@ static fvdeg_real fvdeg__guard_variable(void *context, fvdeg_real u, fvdeg_real 
     slope[0] = 0;
     for (const int *site = local->item; site < local->end && *site % 4 == 2; site++) {
         const fvdeg_laws *laws = &sys->laws[v->material[*site / 4]];
-        fvdeg_real coupling = 0, flow = 0, storage = sys->sigma * v->capacity[*site / 4], k;
+        fvdeg_real coupling = 0, flow = 0, storage = sys->sigma * v->capacity[*site / 4];
         fvdeg_sample at, *base = &((fvdeg__scalar *)sys->model)->at[*site / 4];
         for (const int *face = site; face < local->end; face++) {
             if (*face % 4 > 1 || v->end[*face / 4 * 2 + *face % 4] != *site / 4) continue;
@@ -7085,11 +7760,14 @@ static fvdeg_real fvdeg__guard_variable(void *context, fvdeg_real u, fvdeg_real 
         }
         fvdeg__laws_sample(laws, u, &at, b);
         if (u == local->from) *base = at;
-        k = fvdeg__laws_set(&laws->material->phi) ? 0 : fvdeg__max(at.k, base->k);
-        value += storage * b[0] + coupling * (at.phi + k * (u - local->from)) + flow * at.f;
+        if (!fvdeg__laws_set(&laws->material->phi)) { // the integral of k, roughly
+            fvdeg_laws rough = *laws;
+            rough.tolerance = FVDEG__R(1e-2);
+            at.phi = u == local->from ? 0 : fvdeg_local_dirichlet(&rough, &at, base, 0, 1).g;
+        }
+        value += storage * b[0] + coupling * at.phi + flow * at.f;
         size += storage * fvdeg__abs(b[0]) + coupling * fvdeg__abs(at.phi) + flow * fvdeg__abs(at.f);
-        slope[0] += storage * b[1] + coupling * (fvdeg__max(k, at.k) + (k > base->k ? at.dk * (u - local->from) : 0)) +
-                    flow * at.df;
+        slope[0] += storage * b[1] + coupling * at.k + flow * at.df;
     }
     slope[1] = local->enough + 4 * FVDEG__EPS * size;
     return value - local->target;
@@ -7513,7 +8191,7 @@ static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
         sys->sigma = 1 / s->dt, nw->tolerance = fvdeg__time_newton_tolerance(s);
         memcpy(nw->w, sys->u, (size_t)sys->rows * sizeof *nw->w);
     }
-    FVDEG__TRY(fvdeg__time_solve(s, nw->safeguards ? 200 : 30, err));
+    FVDEG__TRY(fvdeg__time_solve(s, nw->carry_on ? 1000 : 30, err));
     for (int k = 0; k < sys->species; k++)
         for (int i = k; i < sys->rows; i += sys->species) {
             fvdeg_real carry = -sys->r[i] * s->dt;
@@ -7814,7 +8492,7 @@ static fvdeg_status fvdeg__time_bdf(fvdeg_solver *s, fvdeg_error *err) {
     int is_fixed = sys->problem.time.step > 0;
     fvdeg_status status = s->in_step ? FVDEG_OK : fvdeg__time_bdf_begin(s, err);
     while (!status) {
-        status = fvdeg__time_solve(s, is_fixed && nw->safeguards ? 200 : 30, err);
+        status = fvdeg__time_solve(s, is_fixed && nw->carry_on ? 1000 : 40, err);
         if (!status) fvdeg__time_settle(sys);
         if (status || !nw->safeguards || fvdeg__time_bdf_project(s)) break;
         nw->enough /= 100, nw->is_rough = 0, nw->total_fall = 1, sys->count.solves--;
@@ -8224,7 +8902,9 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err) {
     memset(sys->extra, 0, bytes);
     for (int k = 0; k < sys->species; k++) sys->each[k].before_steady = sys->each[k].seen;
     if (s->spare) memcpy(s->spare, sys->u, bytes);
+    s->newton.carry_on = NULL; // its anchor is the spare
     status = fvdeg__time_find_steady(s, err);
+    if (s->spare) s->newton.carry_on = fvdeg__newton_continue;
     for (int k = 0; k < sys->species; k++) sys->each[k].seen = sys->each[k].before_steady, sys->each[k].floor = 0;
     if (s->spare) memcpy(sys->u, s->spare, bytes);
     fvdeg__models_storage(sys, sys->u, sys->before);
@@ -8792,6 +9472,7 @@ static fvdeg_status fvdeg__solver_finish(fvdeg_solver *s, fvdeg_error *err) {
         guard->start = FVDEG__TAKE(&s->pool, int, sys->v.nodes + 2);
         guard->item = FVDEG__TAKE(&s->pool, int, 2 * sys->v.faces + sys->v.sites + sys->terms);
     }
+    s->newton.anchor = s->spare, s->newton.carry_on = fvdeg__newton_continue;
     FVDEG__TRY(fvdeg__solver_spread(s, err));
     // Data may be singular at the very start, where no implicit step looks at them.
     if (fvdeg__models_prepare(sys, sys->t, NULL))
@@ -9903,15 +10584,15 @@ static void fvdeg__files_gmsh_elements(fvdeg__gmsh *g) {
 // Reads a section if this pass needs it, and says whether it did.
 static int fvdeg__files_gmsh_section(fvdeg__gmsh *g) {
     fvdeg__reader *r = &g->r;
-    const int early = g->pass <= FVDEG__NODES, entities = early && g->version == 4;
+    const int early = g->version && g->pass <= FVDEG__NODES, entities = early && g->version == 4;
+    const int late = g->version && !early;
     if (!g->version && fvdeg__files_word(r, "meshformat")) fvdeg__files_gmsh_format(g);
-    else if (!g->version) return 0;
     else if (early && fvdeg__files_word(r, "physicalnames")) fvdeg__files_gmsh_names(g);
     else if (entities && fvdeg__files_word(r, "entities")) fvdeg__files_gmsh_entities(g, 0);
     else if (entities && fvdeg__files_word(r, "partitionedentities")) fvdeg__files_gmsh_entities(g, 1);
     else if (early && fvdeg__files_word(r, "nodes")) fvdeg__files_gmsh_nodes(g, 0);
     else if (early && fvdeg__files_word(r, "parametricnodes")) fvdeg__files_gmsh_nodes(g, 1);
-    else if (!early && fvdeg__files_word(r, "elements")) fvdeg__files_gmsh_elements(g);
+    else if (late && fvdeg__files_word(r, "elements")) fvdeg__files_gmsh_elements(g);
     else return 0;
     return 1;
 }
