@@ -1,0 +1,180 @@
+#!/bin/sh
+# Each key of a case file reaches the library: small problems with known answers.
+. tests/cli/harness.sh
+
+rod() { given '[mesh]' 'box = 0 1' 'cells = 10' '[output]' 'probe = 0.5' '[equation]' 'phi = u' "$@"; }
+plate() { given '[mesh]' 'cells = 4x4' '[output]' 'probe = 0.5 0.5' '[equation]' 'phi = u' "$@"; }
+ends() { printf '%s\n' '[boundary xmin]' 'dirichlet = 0' '[boundary xmax]' 'dirichlet = 1'; }
+
+laws() {
+    rod "$(ends)"
+    ok run case.ini 'equation.phi=u**2'
+    near probe_1 'sqrt(0.5)' 1e-12
+    near inflow_rate_xmax 1 1e-10
+    ok run case.ini 'equation.diffusivity=2*u'
+    near probe_1 'sqrt(0.5)' 1e-9
+    ok run case.ini parameters.m=3 'equation.phi=5*u^m'
+    near probe_1 '0.5^(1/3)' 1e-12
+    ok run case.ini equation.velocity=2 scheme.flux=sg
+    near probe_1 '(exp(1) - 1)/(exp(2) - 1)' 1e-12
+    ok run case.ini 'equation.melting=1 1 2' boundary.xmax.dirichlet=3 'equation.range=0 inf'
+    near probe_1 2 1e-10
+    refused 'is a function of u alone, but uses x' run case.ini 'equation.phi=x*u'
+}
+
+sources() {
+    rod 'initial = 1' '[time]' 'end = 1' 'steps = 10'
+    ok run case.ini equation.reaction=u
+    near probe_1 '1.1^-10' 1e-12
+    ok run case.ini equation.source=-u equation.storage=2*u
+    near probe_1 '1.05^-10' 1e-12
+    ok run case.ini 'equation.source=t < 0.33' equation.porosity=0.5
+    near mass 0.83 1e-12
+    ok run case.ini point.a.at=0.3 point.a.rate=2
+    near produced 2 1e-12
+    ok run case.ini 'equation.initial=x^2' scheme.cell_means=true
+    near mass_initial 1/3 1e-5 # sampled values would be off by 2e-3
+}
+
+materials() {
+    rod "$(ends)" '[material fast]' 'where = x > 0.5' 'diffusivity = 3'
+    ok run case.ini
+    near probe_1 0.75 1e-12
+    ok run case.ini material.fast.diffusivity= material.fast.tensor=3
+    near probe_1 0.75 1e-12
+    ok run case.ini 'material.slow.where=x < 0.5' 'contact.slow fast.resistance=1/3'
+    near inflow_rate_xmax 1 1e-12
+    ok run case.ini material.fast.initial=2 time.end=0 scheme.volumes=cells
+    near mass_in_fast 1 1e-12
+    near mass 1 1e-12
+    ok run case.ini material.fast.velocity=3 scheme.flux=sg
+    near probe_1 '1.5/(2.5*exp(0.5) - 1)' 1e-12
+    refused 'no such region' run case.ini material.clay.phi=u
+    refused 'holds at the centre of no cell' run case.ini 'material.fast.where=x > 2'
+    rod "$(ends)"
+    ok run case.ini 'equation.diffusivity=1 + 2*(x > 0.5)'
+    near probe_1 0.75 1e-12
+}
+
+tensors() {
+    plate 'exact = x + 2*y' '[boundary all]' 'dirichlet = exact'
+    ok run case.ini 'equation.tensor=2 1, 1 3' mesh.shape=triangles
+    near error_max 0 1e-12
+    ok run case.ini 'equation.tensor=1 + y, 1 + x'
+    near error_max 0 1e-12
+    refused 'in 2D it takes 1, 2 (the diagonal) or 4' run case.ini 'equation.tensor=1 2 3'
+    refused 'must be positive' run case.ini equation.tensor=0
+}
+
+boundaries() {
+    plate '[boundary top]' 'where = x < 0.5' 'inflow = 4' '[boundary left, right]' 'closed = yes' \
+        '[boundary all]' 'inflow = 1' '[time]' 'end = 1' 'steps = 2'
+    ok run case.ini
+    near inflow_top 2 1e-12
+    near inflow_all 1.5 1e-12
+    near mass 3.5 1e-12
+    ok run case.ini boundary.tap.on=ymin 'boundary.tap.where=x > 0.75' boundary.tap.inflow=8
+    near inflow_tap 2 1e-12
+    refused 'there is no boundary "zmin"' run case.ini boundary.zmin.inflow=1
+    rod "$(ends)"
+    ok run case.ini 'boundary.xmax.inflow=2 - u'
+    near max 1 1e-12
+    ok run case.ini boundary.xmax.inflow=5 boundary.xmax.max=2
+    near max 2 1e-12
+    ok run case.ini boundary.xmin.dirichlet=3 boundary.2.outflow=true equation.velocity=1
+    near min 3 1e-12
+}
+
+velocities() {
+    plate 'initial = 1' '[boundary xmin]' 'dirichlet = 1' '[boundary xmax]' 'outflow = true' \
+        '[time]' 'end = 1' 'steps = 2'
+    printf '%s\n' '[equation]' 'phi = 2*u' "$(ends | sed 's/= 0/= 2/')" >darcy.ini
+    for flow in 'velocity=2, 0' 'velocity=(2*t, 0)' 'stream=2*y' flow=darcy.ini; do
+        ok run case.ini "equation.$flow"
+        near inflow_rate_xmax -2 1e-10
+    done
+    refused 'has 1 component, but the mesh is 2D' run case.ini equation.velocity=1
+}
+
+meshes() {
+    rod 'source = 1' 'exact = (1 - r^2)/6' '[boundary xmax]' 'dirichlet = 0'
+    ok run case.ini mesh.coordinates=spherical
+    near error_max 0 1e-13
+    rod
+    ok run case.ini mesh.periodic=x mesh.refine=1
+    says unknowns 20
+    ok mesh case.ini 'mesh.box=0 2 0 3' 'mesh.y=0 1 3' mesh.grading=2
+    says cells 20
+    near measure 6 1e-12
+    ok mesh case.ini 'mesh.box=0 1 0 1' mesh.cells=2 mesh.shape=acute mesh.cuts=2
+    says cells 224
+    near longest_edge 0.125 1e-12
+    refused 'the limit is 10000000' run case.ini 'mesh.box=0 1 0 1 0 1' mesh.cells=5000
+    refused 'the limit is 10000000' converge case.ini mesh.cells=1000 --levels 16
+    refused 'must be a whole number' run case.ini mesh.cells=2.5
+    refused 'x runs from 0 to 0' run case.ini 'mesh.box=0 0 1 1'
+}
+
+mesh_files() {
+    mkdir folder
+    printf '%s\n' '$MeshFormat' '2.2 0 8' '$EndMeshFormat' '$PhysicalNames' 2 '1 7 "Hot <wall>"' \
+        '2 9 "clay"' '$EndPhysicalNames' '$Nodes' 4 '1 0 0 0' '2 1 0 0' '3 1 1 0' '4 0 1 0' \
+        '$EndNodes' '$Elements' 3 '1 1 2 7 1 4 1' '2 2 2 9 1 1 2 3' '3 2 2 9 1 1 3 4' \
+        '$EndElements' >folder/square.msh
+    ok mesh folder/square.msh
+    says dimension 2 && says vertices 4 && says cells 2 && says measure 1 && says boundary_facets 4
+    given '[mesh]' 'file = square.msh' 'refine = 2' '[material Clay]' 'phi = 2*u' \
+        '[boundary hot <wall>]' 'dirichlet = 1' '[boundary xmax]' 'dirichlet = 0'
+    mv case.ini folder
+    ok run folder/case.ini
+    near inflow_rate_hot__wall_ 2 1e-12
+    refused 'the mesh has: Hot <wall>' run folder/case.ini boundary.cold.inflow=1
+}
+
+schemes() {
+    rod 'velocity = 1' 'initial = x < 0.5' '[time]' 'end = 0.01' 'step = 0.1*h^2'
+    for flux in local_dirichlet upwind godunov eo Lax-Friedrichs sg centered midpoint upstream; do
+        ok run case.ini "scheme.flux=$flux"
+        near balance_error 0 1e-12
+        value flux >>names
+    done
+    for method in euler bdf2 explicit heun muscl; do
+        ok run case.ini "time.method=$method"
+        says steps 10
+        value method >>names
+    done
+    check [ "$(sort -u names | wc -l)" -eq 14 ]
+    refused 'did you mean godunov?' run case.ini scheme.flux=godunow
+    refused 'the limit is 1e+09' run case.ini time.step=1e-30
+}
+
+tables() {
+    printf '\357\273\277Station 5\r\nZeit;Regen\r\n0;0\r\n1;0,5\r\n2;0\r\n' >rain.csv
+    printf 'u,phi\n0,0\n0.5,1\n1,4\n' >law.csv
+    rod '[time]' 'end = 30' '[table r]' 'file = rain.csv' 'interpolation = step'
+    ok run case.ini 'boundary.xmin.inflow=r(t/10)'
+    near mass 5 1e-10
+    ok run case.ini boundary.xmin.inflow=rain.csv time.tolerance=1e-7
+    near mass 0.5 1e-4
+    rod "$(ends)"
+    ok run case.ini equation.phi=law.csv
+    near probe_1 2/3 1e-12
+    ok run case.ini 'table.g.rows=0 0, 0.5 1, 1 4' 'equation.phi=2*g(u)'
+    near probe_1 2/3 1e-12
+}
+
+soils() {
+    given '[mesh]' 'cells = 10' '[equation]' 'soil = van_genuchten' 'theta_s = 0.4' 'alpha = 2' \
+        'n = 2' 'ks = 1' 'exact = -x' '[boundary bottom]' 'dirichlet = 0'
+    printf 'K,head,theta\n0.01,-2,0.1\n1,0,0.4\n' >soil.csv
+    for soil in van_genuchten brooks-corey gardner soil.csv; do
+        ok run case.ini "equation.soil=$soil"
+        near error_max 0 1e-6
+    done
+    ok run case.ini equation.gravity=false equation.root_demand=0.01 'equation.root_heads=2 1 -5 -9'
+    near inflow_rate_bottom 0.01 1e-10
+    refused 'needs ks for its soil' run case.ini equation.ks=
+    refused 'describes a soil' run case.ini equation.soil=
+}
+
+run_tests laws sources materials tensors boundaries velocities meshes mesh_files schemes tables soils

@@ -1,0 +1,37 @@
+// libFuzzer target: any bytes as a CSV file, and as a case file up to its solver. The case may name
+// no other file, and its mesh is kept small. Link with tools/*.c but main.c.
+#include "../../tools/csv.h"
+#include "../../tools/names.h"
+#include "../../tools/run.h"
+#include "../../tools/text.h"
+
+#include <stdint.h>
+
+typedef struct {
+    const uint8_t *bytes;
+    size_t size;
+} input;
+
+static void try_csv(void *data) {
+    const input *in = data;
+    csv_request want = {2 + (int)(in->size % 2), {NULL, in->size % 3 ? NULL : "2"}, {"time"}, 0, 0};
+    if (in->size % 5 < 2) want.time_unit = 60;
+    int count;
+    csv_parse(text_decode(in->bytes, in->size, "fuzz"), "fuzz", &want, &count);
+}
+
+static void try_case(void *data) {
+    const input *in = data;
+    ini *file = ini_parse(text_decode(in->bytes, in->size, "fuzz"), "fuzz");
+    file->is_sealed = 1;
+    ini_override(file, "mesh.max_cells=300");
+    names_define(file);
+    run_new(setup_case(file, (refinement){0, 1}));
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    message why;
+    guarded(try_csv, &(input){bytes, size}, &why);
+    guarded(try_case, &(input){bytes, size}, &why);
+    return 0;
+}
