@@ -15,23 +15,20 @@ static inline fvdeg_group group_of(const fvdeg_mesh *mesh, int is_boundary, int 
     return fvdeg_mesh_group(mesh, -1);
 }
 
-static inline int has_group(const fvdeg_mesh *mesh, int is_boundary, int tag, const char *name,
-                            int count) {
+static inline int has_group(const fvdeg_mesh *mesh, int is_boundary, int tag, const char *name, int count) {
     fvdeg_group group = group_of(mesh, is_boundary, tag);
     int named = name && group.name ? !strcmp(name, group.name) : name == group.name;
     return group.tag == tag && group.count == count && named;
 }
 
 // A mesh whose neighbours do not meet side to side has too many boundary facets.
-static inline int has_counts(const fvdeg_mesh *mesh, int vertices, int cells, int boundary_facets,
-                             double measure) {
+static inline int has_counts(const fvdeg_mesh *mesh, int vertices, int cells, int boundary_facets, double measure) {
     fvdeg_mesh_info info = fvdeg_mesh_describe(mesh);
-    int ok = info.vertices == vertices && info.cells == cells &&
-             info.boundary_facets == boundary_facets &&
+    int ok = info.vertices == vertices && info.cells == cells && info.boundary_facets == boundary_facets &&
              fabs(info.measure - measure) <= TOL(1e-11, 200) * measure;
     if (!ok)
-        printf("    %d vertices, %d cells, %d boundary facets, measure %.12g\n", info.vertices,
-               info.cells, info.boundary_facets, info.measure);
+        printf("    %d vertices, %d cells, %d boundary facets, measure %.12g\n", info.vertices, info.cells,
+               info.boundary_facets, info.measure);
     return ok;
 }
 
@@ -39,18 +36,16 @@ static inline int has_counts(const fvdeg_mesh *mesh, int vertices, int cells, in
 // the prism: 14 outer facets, volume 11/6, one unused vertex. Boundary 7 is the floor of cube and prism,
 // and 8 the inner facet between them. Vertex v is given the number (v * shuffle + 3) % 13.
 static inline fvdeg_mesh *four_solids(int shuffle, fvdeg_memory *memory, fvdeg_error *err) {
-    static const real x[13][3] = {{0, 0, 0}, {1, 0, 0},     {1, 1, 0}, {0, 1, 0},     {0, 0, 1},
-                                  {1, 0, 1}, {1, 1, 1},     {0, 1, 1}, {.5, .5, 1.5}, {2, 0, 0},
-                                  {2, 0, 1}, {1.5, .25, 2}, {1, 1, 1}};
+    static const real x[13][3] = {{0, 0, 0}, {1, 0, 0},     {1, 1, 0}, {0, 1, 0}, {0, 0, 1},     {1, 0, 1}, {1, 1, 1},
+                                  {0, 1, 1}, {.5, .5, 1.5}, {2, 0, 0}, {2, 0, 1}, {1.5, .25, 2}, {1, 1, 1}};
     int cells[] = {0, 1, 2, 3, 4, 5, 6, 7, 4, 5, 6, 7, 8, 1, 2, 9, 5, 6, 10, 5, 10, 6, 11};
     int facets[] = {0, 1, 2, 3, 1, 9, 2, 1, 2, 6, 5};
     real moved[13][3];
     for (int v = 0; v < 13; v++) memcpy(moved[(v * shuffle + 3) % 13], x[v], sizeof x[v]);
     for (int i = 0; i < COUNT(cells); i++) cells[i] = (cells[i] * shuffle + 3) % 13;
     for (int i = 0; i < COUNT(facets); i++) facets[i] = (facets[i] * shuffle + 3) % 13;
-    return fvdeg_mesh_arrays(&(fvdeg_arrays){3, 13, 4, moved[0], cells, (int[]){8, 5, 6, 4},
-                                             (int[]){1, 2, 3, 4}, NULL, 3, facets, (int[]){4, 3, 4},
-                                             (int[]){7, 7, 8}, memory},
+    return fvdeg_mesh_arrays(&(fvdeg_arrays){3, 13, 4, moved[0], cells, (int[]){8, 5, 6, 4}, (int[]){1, 2, 3, 4}, NULL,
+                                             3, facets, (int[]){4, 3, 4}, (int[]){7, 7, 8}, memory},
                              err);
 }
 

@@ -15,21 +15,12 @@ typedef struct {
     expected_group group[5];
 } expected;
 
-static const expected plate = {15,
-                               12,
-                               12,
-                               5,
-                               2,
-                               {{0, 1, "all", 8},
-                                {0, 2, "right half", 4},
-                                {1, 1, "bottom", 4},
-                                {1, 5, NULL, 4},
-                                {1, 6, "seam", 2}}};
-static const expected block = {22, 28, 31,
-                               3,  3,  {{0, 1, "layer", 3}, {0, 2, "top", 25}, {1, 3, "floor", 3}}};
+static const expected plate = {
+    15, 12, 12,
+    5,  2,  {{0, 1, "all", 8}, {0, 2, "right half", 4}, {1, 1, "bottom", 4}, {1, 5, NULL, 4}, {1, 6, "seam", 2}}};
+static const expected block = {22, 28, 31, 3, 3, {{0, 1, "layer", 3}, {0, 2, "top", 25}, {1, 3, "floor", 3}}};
 static const expected kite = {
-    5, 4, 4,
-    5, 2, {{0, 1, NULL, 1}, {0, 2, NULL, 2}, {1, 1, NULL, 2}, {1, 2, NULL, 1}, {1, -3, NULL, 1}}};
+    5, 4, 4, 5, 2, {{0, 1, NULL, 1}, {0, 2, NULL, 2}, {1, 1, NULL, 2}, {1, 2, NULL, 1}, {1, -3, NULL, 1}}};
 static const expected curved = {3, 1, 3, 1, 2, {{1, 4, NULL, 2}}};
 static const expected tet = {4, 1, 4, 3, 2, {{0, -10, NULL, 1}, {1, 7, NULL, 1}, {1, 8, NULL, 1}}};
 static const expected house = {8, 3, 8, 0, 2.75, {{0}}};
@@ -76,8 +67,8 @@ static int load(int sample, fvdeg_file files[3]) {
 
 // Frees the mesh.
 static int is_as(fvdeg_mesh *mesh, const expected *e) {
-    int ok = has_counts(mesh, e->vertices, e->cells, e->facets, e->measure) &&
-             fvdeg_mesh_describe(mesh).groups == e->groups;
+    int ok =
+        has_counts(mesh, e->vertices, e->cells, e->facets, e->measure) && fvdeg_mesh_describe(mesh).groups == e->groups;
     for (const expected_group *g = e->group; g < e->group + e->groups; g++)
         ok = ok && has_group(mesh, g->is_boundary, g->tag, g->name, g->count);
     fvdeg_mesh_free(mesh);
@@ -88,8 +79,7 @@ static void samples_read_by_any_of_their_names(void) {
     for (int s = 0; s < COUNT(samples); s++)
         for (int n = 0; n < 3 && samples[s].files[n]; n++) {
             fvdeg_error err = {FVDEG_BAD_LAW, "x"};
-            CHECK(is_as(fvdeg_mesh_read(sample_path(samples[s].files[n]), NULL, &err),
-                        samples[s].mesh));
+            CHECK(is_as(fvdeg_mesh_read(sample_path(samples[s].files[n]), NULL, &err), samples[s].mesh));
             CHECK(err.status == FVDEG_OK && !err.text[0]);
         }
     fvdeg_mesh *half = fvdeg_mesh_read(sample_path("plate_41_ghosts.msh"), NULL, NULL);
@@ -121,8 +111,7 @@ static void respell(fvdeg_file *file, unsigned char *to, int style) {
 }
 
 static void spelling_changes_nothing(void) {
-    static const int styles[] = {
-        MARK, CRLF, CR, TABS, UTF16, UTF16 | BIG, UTF16 | MARK | CRLF, UTF16 | MARK | BIG};
+    static const int styles[] = {MARK, CRLF, CR, TABS, UTF16, UTF16 | BIG, UTF16 | MARK | CRLF, UTF16 | MARK | BIG};
     static unsigned char bytes[3][4 * MOST];
     for (int s = 0; s < COUNT(samples); s++)
         for (int i = 0; i < COUNT(styles) && !samples[s].is_binary; i++) {
@@ -191,8 +180,7 @@ static void a_buffer_is_enough(void) {
 static void check_groups(const fvdeg_mesh *mesh, int is_boundary, char *list) {
     for (char *item = strtok(list, ";"); item; item = strtok(NULL, ";")) {
         char *name = strchr(item, '"');
-        int tag = (int)strtol(item, NULL, 10),
-            count = (int)strtol(strrchr(item, ':') + 1, NULL, 10);
+        int tag = (int)strtol(item, NULL, 10), count = (int)strtol(strrchr(item, ':') + 1, NULL, 10);
         if (name) *strchr(++name, '"') = 0;
         if (tag) CHECK(has_group(mesh, is_boundary, tag, name, count));
     }
@@ -216,8 +204,7 @@ static void the_shared_corpus_matches_its_manifest(void) {
         fvdeg_mesh *mesh = fvdeg_mesh_read(path, NULL, NULL), *split = fvdeg_mesh_split(mesh, NULL);
         fvdeg_mesh *fine = fvdeg_mesh_refine(mesh, NULL);
         fvdeg_mesh_info info = fvdeg_mesh_describe(fine);
-        CHECK(has_counts(mesh, (int)number[VERTICES], (int)number[CELLS], (int)number[FACETS],
-                         number[MEASURE]));
+        CHECK(has_counts(mesh, (int)number[VERTICES], (int)number[CELLS], (int)number[FACETS], number[MEASURE]));
         CHECK(split && info.dimension == number[DIMENSION]);
         CHECK(info.boundary_facets == ldexp(number[FACETS], info.dimension - 1));
         CLOSE(info.measure, number[MEASURE], TOL(1e-11, 200));
@@ -231,16 +218,13 @@ static void the_shared_corpus_matches_its_manifest(void) {
 }
 
 static void the_example_has_its_groups(void) {
-    static const expected example = {2083,
-                                     3992,
-                                     172,
-                                     5,
-                                     2,
-                                     {{0, 1, "matrix", 3576},
-                                      {0, 2, "lens", 416},
-                                      {1, 1, "inlet", 29},
-                                      {1, 2, "outlet", 29},
-                                      {1, 3, "walls", 114}}};
+    static const expected example = {
+        2083,
+        3992,
+        172,
+        5,
+        2,
+        {{0, 1, "matrix", 3576}, {0, 2, "lens", 416}, {1, 1, "inlet", 29}, {1, 2, "outlet", 29}, {1, 3, "walls", 114}}};
     CHECK(is_as(fvdeg_mesh_read("examples/two_materials.msh", NULL, NULL), &example));
 }
 

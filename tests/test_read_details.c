@@ -9,9 +9,7 @@
 #define TRIANGLE ELEMENTS("1\n1 2 0 1 2 3")
 #define THREE_VERTICES "vertices\n3\n0 0\n1 0\n0 1\n"
 
-static fvdeg_file text_file(const char *name, const char *text) {
-    return (fvdeg_file){name, text, strlen(text)};
-}
+static fvdeg_file text_file(const char *name, const char *text) { return (fvdeg_file){name, text, strlen(text)}; }
 
 static fvdeg_mesh *parse(const char *text, fvdeg_memory *memory, fvdeg_error *err) {
     fvdeg_file file = text_file("a", text);
@@ -20,16 +18,14 @@ static fvdeg_mesh *parse(const char *text, fvdeg_memory *memory, fvdeg_error *er
 
 static void unusual_files_give_the_one_triangle(void) {
     static const char *const texts[] = {
-        "$Comments\n$Nodes\n$EndComments\n" V2 "stray words\n" THREE_NODES
-        "$X\n1 $\n$EndX\n" TRIANGLE,
+        "$Comments\n$Nodes\n$EndComments\n" V2 "stray words\n" THREE_NODES "$X\n1 $\n$EndX\n" TRIANGLE,
         V2 TRIANGLE THREE_NODES,
         V2 NODES("1\n3 0 1 0") NODES("2\n1 0 0 0\n2 1 0 0") TRIANGLE ELEMENTS("0"),
         V2 NODES("3\n9000000000 0 0 5\n7 1 0 5\n0 0 1 5") ELEMENTS("1\n1 2 0 0 7 9000000000"),
         V2 NODES("3\n1 0 2 0\n2 1 2 0\n3 0 2 1") TRIANGLE,
         V2 NODES("3\n1 0 0 1e-17\n2 1 0 0\n3 0 1 0") TRIANGLE,
         V2 NODES("4\n4 5 5 5\n1 0 0 0\n2 1 0 0\n3 0 1 0") ELEMENTS("2\n1 1 1 7 3 4\n2 2 0 1 2 3"),
-        V4 NODES("1 3 1 3\n2 1 0 3\n3 1 2\n0 1 0\n0 0 0\n1 0 0")
-            ELEMENTS("1 1 1 1\n2 1 2 1\n1 1 2 3"),
+        V4 NODES("1 3 1 3\n2 1 0 3\n3 1 2\n0 1 0\n0 0 0\n1 0 0") ELEMENTS("1 1 1 1\n2 1 2 1\n1 1 2 3"),
         "# a comment\n" THREE_VERTICES "all edges\n1\n1 2 1 0\nTRIANGLES\n1\n1 2\n3"};
     for (int i = 0; i < COUNT(texts); i++) {
         fvdeg_mesh *mesh = parse(texts[i], NULL, NULL);
@@ -93,8 +89,7 @@ static void an_impossible_count_takes_no_memory(void) {
 static void faults_of_a_set_name_the_member(void) {
     static const struct {
         const char *node, *ele, *words;
-    } cases[] = {{"3\n1 0 0\n2 1\n3 0 1\n", "1\n1 1 2 3\n",
-                  "a.NODE, line 3: expected a number, but the line ends"},
+    } cases[] = {{"3\n1 0 0\n2 1\n3 0 1\n", "1\n1 1 2 3\n", "a.NODE, line 3: expected a number, but the line ends"},
                  {"0 2\n", "1\n1 1 2 3\n", "no nodes"},
                  {"900 2\n", "1\n1 1 2 3\n", "can hold"},
                  {"1 4\n1 0 0 0 0\n", "1\n1 1 2 3\n", "dimension"},
@@ -104,12 +99,10 @@ static void faults_of_a_set_name_the_member(void) {
     fvdeg_error err;
     for (int i = 0; i < COUNT(cases); i++) {
         fvdeg_file files[] = {text_file("a.NODE", cases[i].node), text_file("a.ele", cases[i].ele)};
-        CHECK(!fvdeg_mesh_parse(files, 2, NULL, &err) &&
-              FAILED(err, FVDEG_BAD_FILE, cases[i].words));
+        CHECK(!fvdeg_mesh_parse(files, 2, NULL, &err) && FAILED(err, FVDEG_BAD_FILE, cases[i].words));
     }
     fvdeg_file files[] = {text_file("a.node", "1"), text_file("a.elements", "1")};
-    CHECK(!fvdeg_mesh_parse(files, 1, NULL, &err) &&
-          FAILED(err, FVDEG_BAD_FILE, ".ele file is missing"));
+    CHECK(!fvdeg_mesh_parse(files, 1, NULL, &err) && FAILED(err, FVDEG_BAD_FILE, ".ele file is missing"));
     CHECK(!fvdeg_mesh_parse(files, 2, NULL, &err) && FAILED(err, FVDEG_BAD_INPUT, "a.elements"));
 }
 
@@ -134,21 +127,19 @@ static void bad_arguments_are_refused(void) {
 }
 
 static void numbers_are_rounded_correctly(void) {
-    static const char *const spellings[] = {
-        "+.5",
-        "5.",
-        "0012.50E-001",
-        "9007199254740993",
-        "1e23",
-        "0.00000000000000000000000000000000000000000000000000000000001e60",
-        "100000000000000000000000000000000000000000000000000000000000.5e-58"};
+    static const char *const spellings[] = {"+.5",
+                                            "5.",
+                                            "0012.50E-001",
+                                            "9007199254740993",
+                                            "1e23",
+                                            "0.00000000000000000000000000000000000000000000000000000000001e60",
+                                            "100000000000000000000000000000000000000000000000000000000000.5e-58"};
     for (int i = 0; i < 3000; i++) {
         char number[100], text[300];
         real x[3];
         if (i < COUNT(spellings)) snprintf(number, sizeof number, "%s", spellings[i]);
         else snprintf(number, sizeof number, "%.*g", 1 + i % 20, -exp(uniform(-60, 60)));
-        snprintf(text, sizeof text, V2 NODES("2\n1 0 0 0\n2 %s 0 0") ELEMENTS("1\n1 1 0 1 2"),
-                 number);
+        snprintf(text, sizeof text, V2 NODES("2\n1 0 0 0\n2 %s 0 0") ELEMENTS("1\n1 1 0 1 2"), number);
         fvdeg_mesh *mesh = parse(text, NULL, NULL);
         fvdeg_mesh_vertex(mesh, 1, x);
         CHECK(x[0] == (real)strtod(number, NULL));
@@ -157,8 +148,7 @@ static void numbers_are_rounded_correctly(void) {
 }
 
 static void names_in_utf16_become_utf8(void) {
-    const char *text =
-        V2 "$PhysicalNames\n1\n2 1 \"@@@@ #\"\n$EndPhysicalNames\n" THREE_NODES TRIANGLE;
+    const char *text = V2 "$PhysicalNames\n1\n2 1 \"@@@@ #\"\n$EndPhysicalNames\n" THREE_NODES TRIANGLE;
     const unsigned units[] = {0xe9, 0x20ac, 0xd83d, 0xdca7}, *unit = units;
     unsigned char bytes[600];
     size_t n = 0;
@@ -189,11 +179,8 @@ static size_t pack(unsigned char *to, const char *text, int size, int big) {
             float x;
             uint32_t bits;
         } narrow = {(float)wide.x};
-        uint64_t bits = kind == 'i' || kind == 's' ? (uint64_t)wide.x
-                        : bytes == 4               ? narrow.bits
-                                                   : wide.bits;
-        for (int i = 0; i < bytes; i++)
-            to[n++] = (unsigned char)(bits >> 8 * (big ? bytes - 1 - i : i));
+        uint64_t bits = kind == 'i' || kind == 's' ? (uint64_t)wide.x : bytes == 4 ? narrow.bits : wide.bits;
+        for (int i = 0; i < bytes; i++) to[n++] = (unsigned char)(bits >> 8 * (big ? bytes - 1 - i : i));
         text = strchr(text, '>');
     }
     return n;
@@ -201,8 +188,7 @@ static size_t pack(unsigned char *to, const char *text, int size, int big) {
 
 static void binary_files_have_any_byte_order_and_size(void) {
     static const char *const texts[] = {
-        "$MeshFormat\n2.2 1 ?\n<i1>\n$EndMeshFormat\n" NODES(
-            "2\n<i10><r1><r0><r0><i32><r3.5><r0><r0>")
+        "$MeshFormat\n2.2 1 ?\n<i1>\n$EndMeshFormat\n" NODES("2\n<i10><r1><r0><r0><i32><r3.5><r0><r0>")
             ELEMENTS("1\n<i1><i1><i2><i1><i7><i1><i10><i32>"),
         "$MeshFormat\n4.1 1 ?\n<i1>\n$EndMeshFormat\n$Entities\n<s0><s1><s0><s0>"
         "<i1><d0><d0><d0><d0><d0><d0><s1><i7><s0>\n$EndEntities\n" NODES(
@@ -225,17 +211,10 @@ static void higher_orders_are_read_by_their_corners(void) {
     static const struct {
         int type, nodes;
         const char *corners;
-    } cases[] = {{66, 11, "1 2"},
-                 {21, 10, "1 2 4"},
-                 {24, 15, "1 2 4"},
-                 {36, 16, "1 2 3 4"},
-                 {30, 35, "1 2 4 5"},
-                 {137, 16, "1 2 4 5"},
-                 {19, 13, "1 2 3 4 5"},
-                 {118, 30, "1 2 3 4 5"},
-                 {90, 40, "1 2 4 5 6 8"},
-                 {17, 20, "1 2 3 4 5 6 7 8"},
-                 {92, 64, "1 2 3 4 5 6 7 8"}};
+    } cases[] = {
+        {66, 11, "1 2"},         {21, 10, "1 2 4"},           {24, 15, "1 2 4"},          {36, 16, "1 2 3 4"},
+        {30, 35, "1 2 4 5"},     {137, 16, "1 2 4 5"},        {19, 13, "1 2 3 4 5"},      {118, 30, "1 2 3 4 5"},
+        {90, 40, "1 2 4 5 6 8"}, {17, 20, "1 2 3 4 5 6 7 8"}, {92, 64, "1 2 3 4 5 6 7 8"}};
     for (int i = 0; i < COUNT(cases); i++) {
         const int corners = ((int)strlen(cases[i].corners) + 1) / 2;
         char others[200] = "", text[600];

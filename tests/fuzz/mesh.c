@@ -36,8 +36,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     try_files(files, 1, size);
     for (size_t at = 0; at < size && count < 4; at += files[count++].size + 1) {
         const uint8_t *stop = memchr(data + at, '\f', size - at);
-        files[count] =
-            (fvdeg_file){names[count], data + at, stop ? (size_t)(stop - data) - at : size - at};
+        files[count] = (fvdeg_file){names[count], data + at, stop ? (size_t)(stop - data) - at : size - at};
     }
     if (count > 1) try_files(files, count, size);
     return 0;
