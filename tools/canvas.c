@@ -23,7 +23,8 @@ void canvas_text(FILE *file, double x, double y, const char *extra, const char *
 }
 
 void canvas_text_up(FILE *file, double x, double y, const char *text) {
-    canvas_text(file, -y, x, " transform=\"rotate(-90)\"" ANCHOR_MIDDLE, text);
+    if (text_width(text) < 3) canvas_text(file, x - 3, y + 4, ANCHOR_MIDDLE, text);
+    else canvas_text(file, -y, x, " transform=\"rotate(-90)\"" ANCHOR_MIDDLE, text);
 }
 
 double canvas_x(const canvas *c, double x) { return c->left + c->width * span_share(c->x, x); }

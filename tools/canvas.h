@@ -19,7 +19,7 @@ void canvas_begin(FILE *file, double width, double height, const char *title);
 void canvas_end(FILE *file);
 // extra holds further attributes, such as ANCHOR_MIDDLE.
 void canvas_text(FILE *file, double x, double y, const char *extra, const char *text);
-void canvas_text_up(FILE *file, double x, double y, const char *text);
+void canvas_text_up(FILE *file, double x, double y, const char *text); // turned, unless very short
 #define ANCHOR_MIDDLE " text-anchor=\"middle\""
 #define ANCHOR_END " text-anchor=\"end\""
 

@@ -1,5 +1,7 @@
 #include "formula.h"
 
+#include <float.h>
+
 typedef struct {
     operation op;
     int to, a, b, c;
@@ -66,11 +68,19 @@ double formula_law_value(double u, void *law) {
     return f->slots[f->value];
 }
 
-double formula_law_slope(double u, void *law) {
-    formula *f = law;
+static double exact_slope(formula *f, double u) {
     formula_law_value(u, f);
     run(f, STAGE_SLOPE);
     return f->slots[f->slope];
+}
+
+// Where the tangent is vertical, as that of sqrt(u) at 0, Newton's method gets the slope from just
+// beside it. The step at 0 is the smallest whose square is still a normal number.
+double formula_law_slope(double u, void *law) {
+    double slope = exact_slope(law, u);
+    if (isfinite(slope) || !isfinite(formula_law_value(u, law))) return slope;
+    double step = fmax(DBL_EPSILON * fabs(u), sqrt(DBL_MIN)), above = exact_slope(law, u + step);
+    return isfinite(above) ? above : exact_slope(law, u - step);
 }
 
 // A new point or time spoils the last value, which a u of NaN records.

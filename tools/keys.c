@@ -7,7 +7,7 @@ const char section_names[] = "mesh|grid equation|model|physics scheme|solver|num
                              "table|series point|well|point_source contact";
 
 #define EQUATION_KEYS                                                                                                  \
-    "storage|b phi diffusivity|k|diffusion f melting velocity|q stream|stream_function flow "                          \
+    "storage|b phi diffusivity|k|d|diffusion f melting velocity|q|v stream|stream_function flow "                      \
     "tensor|lambda|permeability porosity reaction|r source initial|u0|guess exact|solution range "                     \
     "soil theta_r theta_s alpha n ks|ksat tortuosity|l air_entry specific_storage|ss gravity "                         \
     "root_demand root_heads"

@@ -31,7 +31,7 @@ static void draw_profiles(FILE *file, const picture *p) {
         double age = slide || p->count == 1 ? 0.3 : 0.85 - 0.75 * i / (p->count - 1);
         const char *label = !slide ? picture_caption(p, f) : is_last ? p->label : NULL;
         *APPEND(c.curves, c.count) = (series){x, f->values, n, label, colour_at(age), 0, slide};
-        if (f->exact)
+        if (f->exact && (slide || is_last))
             *APPEND(c.curves, c.count) = (series){x, f->exact, n, is_last ? "exact" : NULL, 0xe4572e, 1, slide};
     }
     chart_draw(file, &c);

@@ -5,30 +5,30 @@
 
 enum { BAR_GAP = 14, BAR_WIDTH = 12, PANEL_GAP = 26, CAPTION = 18, FOOT = 42 };
 
-// Colour bands between round values, and the ticks of their bar.
+// Colour bands, and the ticks of their bar. Each band has a round value at its middle, so that a
+// plateau at 0 or 0.5 has one colour.
 typedef struct {
     span range;
-    ticks levels, marks; // the levels within the range, its ends left out
+    ticks middles, marks;
 } bands;
 
 static bands choose_bands(span range, double height) {
-    double size = range.hi - range.lo, step = round_step(size / 32);
-    span inner = {range.lo + step / 50, range.hi - step / 50};
-    bands b = {range, ticks_every(inner, step), ticks_for(range, fmin(height / 26, 7))};
-    if (fabs(b.marks.step / step - 2.5) < 0.1) b.marks = ticks_every(range, 5 * step);
-    return b;
+    double step = round_step((range.hi - range.lo) / 40);
+    span wider = {range.lo - 0.49 * step, range.hi + 0.49 * step};
+    return (bands){range, ticks_every(wider, step), ticks_for(range, fmin(height / 26, 7))};
 }
 
-// Band i lies above level i - 1.
-static unsigned band_colour(const bands *b, int band) {
-    return colour_at(b->levels.count ? (double)band / b->levels.count : 0.5);
-}
+static double band_foot(const bands *b, int band) { return tick_at(b->middles, band) - b->middles.step / 2; }
+static unsigned band_colour(const bands *b, int band) { return colour_at(band / (b->middles.count - 1.0)); }
 
-static void fill_bands(const canvas *c, tracer *t, const bands *b, const double *values) {
+// Each band covers all that lies above its foot, so no seams show between them.
+static void fill_bands(const canvas *c, tracer *t, const bands *b, const double *values, int count) {
     fputs("<g fill-rule=\"evenodd\">\n", c->file);
-    for (int band = 0; band <= b->levels.count; band++) {
-        // A little below the round value, or a plateau at it would show its rounding errors.
-        double level = band ? tick_at(b->levels, band - 1) - 1e-4 * b->levels.step : -INFINITY;
+    for (int band = 0; band < b->middles.count; band++) {
+        double level = band ? band_foot(b, band) : -INFINITY;
+        int reached = 0;
+        for (int i = 0; !reached && i < count; i++) reached = values[i] >= level;
+        if (!reached) break;
         pen p = pen_begin(c);
         trace_above(t, &p, values, level);
         pen_end(&p, format("fill=\"#%06x\"", band_colour(b, band)));
@@ -65,8 +65,8 @@ static double bar_room(const bands *b) {
 
 static void draw_bar(const canvas *bar, const bands *b, const char *label) {
     double right = bar->left + bar->width;
-    for (int band = 0; band <= b->levels.count; band++) {
-        double foot = canvas_y(bar, band ? tick_at(b->levels, band - 1) : b->range.lo);
+    for (int band = 0; band < b->middles.count; band++) {
+        double foot = canvas_y(bar, band ? band_foot(b, band) : b->range.lo);
         fprintf(bar->file, "<path d=\"M%.0f %.1fV%.0fh%dV%.1f\" fill=\"#%06x\"/>\n", bar->left, foot, bar->top,
                 BAR_WIDTH, foot, band_colour(b, band));
     }
@@ -112,7 +112,7 @@ void picture_map(FILE *file, const picture *p) {
         c.left = left + column * (c.width + PANEL_GAP), c.top = head + CAPTION + row * down;
         if (p->as_slides) canvas_slide(file, i, i == p->count - 1);
         canvas_text(file, c.left + c.width / 2, c.top - 7, ANCHOR_MIDDLE, picture_caption(p, p->frames + i));
-        fill_bands(&c, t, &b, p->frames[i].values);
+        fill_bands(&c, t, &b, p->frames[i].values, s->point_count);
         if (p->as_slides) fputs("</g>\n", file);
         if (p->as_slides && i < p->count - 1) continue;
         draw_lines(&c, t, p);

@@ -63,7 +63,7 @@ static void write_chart(FILE *file, const film *f, const history *h, const char 
     for (int i = 0; (key = name_at(keys, i)); i++) {
         const numbers *y = history_column(h, key);
         if (!y) continue;
-        *APPEND(c.curves, c.count) = (series){t->at, y->at, t->count, key, colours[i], 0, 0};
+        *APPEND(c.curves, c.count) = (series){t->at, y->at, t->count, key, colours[i], !strcmp(key, "inflow"), 0};
     }
     if (!c.count || t->count < 2) return;
     for (int i = 0, row = 0; i < f->look.count; i++) {

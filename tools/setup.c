@@ -102,11 +102,8 @@ ini *setup_read(const char *path, const words *overrides) {
     return file;
 }
 
-setup *setup_case(ini *file, refinement refined) {
-    setup *s = TAKE(setup, 1);
-    s->file = file, s->refined = refined;
-    read_scheme(ini_section(file, SECTION_SCHEME), &s->problem);
-    setup_mesh(s);
+void setup_equation(setup *s) {
+    read_scheme(ini_section(s->file, SECTION_SCHEME), &s->problem);
     setup_regions(s);
     setup_materials(s);
     setup_tensors(s);
@@ -118,6 +115,14 @@ setup *setup_case(ini *file, refinement refined) {
     s->has_exact = region_get(s, -1, "exact") || region_override(s, "exact");
     s->exact = region_field(s, "exact");
     setup_time(s);
+}
+
+setup *setup_case(ini *file, refinement refined) {
+    setup *s = TAKE(setup, 1);
+    s->file = file, s->refined = refined;
+    setup_mesh(s);
+    setup_equation(s);
+    setup_flow(s);
     return s;
 }
 

@@ -39,14 +39,16 @@ ini *setup_read(const char *path, const words *overrides);
 setup *setup_case(ini *file, refinement refined);
 fvdeg_solver *setup_solver(const setup *s); // which the guard frees
 
-// The steps of setup_case, in their order.
+// The steps of setup_case, in their order. setup_equation makes those from setup_regions to setup_time.
 void setup_mesh(setup *s);
+void setup_equation(setup *s);
 void setup_regions(setup *s);
 void setup_materials(setup *s);
 void setup_tensors(setup *s);
 void setup_velocity(setup *s);
 void setup_boundaries(setup *s);
 void setup_time(setup *s);
+void setup_flow(setup *s);
 
 // Compiles data, and remembers them so that steps can end where they jump.
 formula *setup_formula(setup *s, const entry *e, int allowed);

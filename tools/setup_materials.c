@@ -15,9 +15,9 @@ static fvdeg_law read_law(const entry *e, int rises) {
     if (m == 1 || c == 0 || (rises && m == 0)) return fvdeg_linear(m == 1 ? c : 0);
     if (!rises || m < 0) return formula_law(f);
     if (c == 1) return fvdeg_power(m);
-    entry odd = value_item(e, format("%.17g*sign(u)*abs(u)^%.17g", c, m));
-    if (m > 1) odd.value = format("%.17g*u*abs(u)^%.17g", c, m - 1);
-    return m > 1 ? formula_law(value_formula(&odd, USES_U)) : formula_law(f);
+    entry odd = value_item(e, m > 1 ? format("%.17g*u*abs(u)^%.17g", c, m - 1)
+                                    : format("if(u < 0, -1, 1)*%.17g*abs(u)^%.17g", c, m));
+    return formula_law(value_formula(&odd, USES_U));
 }
 
 // A diffusivity in x alone is a factor on the tensor; see setup_tensors.c.

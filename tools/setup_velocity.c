@@ -1,6 +1,5 @@
-// The velocity: components, a stream function, or the flow that another case computes.
+// The velocity, from its components or from a stream function.
 #include "setup.h"
-#include "text.h"
 
 typedef struct {
     formula *along[3]; // null for 0
@@ -53,25 +52,6 @@ static void read_velocity(setup *s, fvdeg_velocity *q) {
 
 static double stream_at(const double *x, double t, void *f) { return formula_value(f, 0, x, t); }
 
-// The other case is solved to its steady state, on this case's mesh and volumes.
-static const double *solve_flow(setup *s, const entry *e) {
-    ini *other = setup_read(value_path(e), NULL);
-    const section *mesh = ini_section(s->file, SECTION_MESH);
-    fvdeg_error err;
-    if (ini_get(other, SECTION_EQUATION, "flow") || ini_section(other, SECTION_MESH) ||
-        ini_section(other, SECTION_TIME))
-        fail("%s: %s must be a steady case with no [mesh] and no flow of its own", e->place, other->path);
-    *APPEND(other->sections, other->count) = *mesh;
-    setup *flow = setup_case(other, s->refined);
-    if (!s->problem.volumes) s->problem.volumes = flow->problem.volumes;
-    if (!s->problem.volumes) s->problem.volumes = fvdeg_voronoi;
-    flow->problem.volumes = s->problem.volumes;
-    fvdeg_solver *solver = setup_solver(flow);
-    double *fluxes = TAKE(double, fvdeg_describe(solver).faces);
-    if (fvdeg_steady(solver, &err) || fvdeg_face_fluxes(solver, 0, fluxes, &err)) fail("%s: %s", other->path, err.text);
-    return fluxes;
-}
-
 void setup_velocity(setup *s) {
     static const char *const global[] = {"stream", "flow", "gravity"};
     const entry *stream = region_get(s, -1, "stream"), *flow = region_get(s, -1, "flow");
@@ -83,9 +63,7 @@ void setup_velocity(setup *s) {
     if (regional && (stream || flow))
         fail("%s cannot be given together with %s", regional->place, stream ? "stream" : "flow");
     q->no_gravity = !value_flag(region_get(s, -1, "gravity"), 1);
-    if (flow) {
-        q->face_fluxes = solve_flow(s, flow);
-    } else if (stream) {
+    if (stream) {
         formula *f = setup_formula(s, stream, USES_X | USES_T);
         q->stream = stream_at, q->user = f, q->steady = !(formula_uses(f) & USES_T);
     } else if (regional || region_get(s, -1, "velocity")) {

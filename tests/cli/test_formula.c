@@ -80,6 +80,8 @@ static void slopes_are_finite_where_they_can_be(void) {
         "min(0, u)", "u^0",   "u^x",   "(u > 0)*log(u)", "sqrt(max(u - 1, 0))"};
     for (int i = 0; i < COUNT(flat); i++) NEAR(slope(flat[i], 0), 0, 0);
     NEAR(slope("max(u, 0) + max(0, u) + abs(u)", 0), 3, 0);
+    CHECK(slope("sqrt(u)", 0) > 1e50 && isfinite(slope("sqrt(u)", 0)));
+    CHECK(slope("sqrt(1 - u^2)", 1) < -1e7 && isfinite(slope("sqrt(1 - u^2)", 1)));
     NEAR(slope("1/(1 + exp(-u))", -1000), 0, 0);
     NEAR(value("(u > 0)*sqrt(u)", -1), 0, 0);
     CLOSE(slope("u^2.3", 1e-200), 2.3e-260, 1e-12);

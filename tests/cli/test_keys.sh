@@ -93,6 +93,13 @@ velocities() {
         ok run case.ini "equation.$flow"
         near inflow_rate_xmax -2 1e-10
     done
+    printf '%s\n' '[material tight]' 'phi = 2*u/3' >>darcy.ini
+    for volumes in voronoi cells; do
+        ok run case.ini equation.flow=darcy.ini 'material.tight.where=x > 0.5' scheme.volumes=$volumes
+        near inflow_rate_xmax -1 1e-10
+    done
+    echo 'where = x > 0.5' >>darcy.ini
+    refused 'make the region in case.ini' run case.ini equation.flow=darcy.ini
     refused 'has 1 component, but the mesh is 2D' run case.ini equation.velocity=1
 }
 
