@@ -182,7 +182,7 @@ typedef struct fvdeg_laws {
     fvdeg_real log_shift; // > 0: fvdeg_upstream and fvdeg_positive use the potential log(u + shift)
     // Private: the turning points of f between seen[0] and seen[1], and how the search goes on.
     fvdeg_real seen[2], origin, unit, turn[6];
-    signed char turns, way[2];
+    short turns, way[2];
 } fvdeg_laws;
 
 FVDEG_API fvdeg_sample fvdeg_sample_at(const fvdeg_laws *laws, fvdeg_real u);
@@ -999,30 +999,37 @@ static inline fvdeg_real fvdeg__laws_log1p(fvdeg_real x) {
 static inline int fvdeg__laws_set(const fvdeg_law *law) { return law->fn || law->built_in; }
 
 // The slope of fn by a central difference that stays in the range and on u's side of zero. The step
-// follows |u|, and widens towards the scale of the data only while rounding hides the change.
+// follows |u|, and widens towards the scale of the data only while rounding hides the change. If
+// middle, the value at u, is known and shows a kink, the step narrows to get clear of that.
 static fvdeg_real fvdeg__laws_difference(const fvdeg_laws *laws, fvdeg_real (*fn)(fvdeg_real, void *), void *user,
-                                         fvdeg_real u) {
+                                         fvdeg_real u, fvdeg_real middle) {
     fvdeg_range range = {-FVDEG_INF, FVDEG_INF};
-    fvdeg_real scale = laws ? laws->scale : 0, size = fvdeg__abs(u);
+    fvdeg_real scale = laws ? laws->scale : 0, size = fvdeg__abs(u), step = FVDEG__LAWS_STEP;
     if (laws) range = fvdeg__bounds(laws->material->range);
     if (u >= 0 && range.hi > 0) range.lo = fvdeg__max(range.lo, 0);
     else range.hi = fvdeg__min(range.hi, 0);
     if (size < FVDEG__TINY / FVDEG__EPS) size = fvdeg__max(FVDEG__EPS * scale, FVDEG__TINY / FVDEG__EPS);
     for (;;) {
-        fvdeg_real lo = fvdeg__clamp(u - FVDEG__LAWS_STEP * size, range.lo, range.hi);
-        fvdeg_real hi = fvdeg__clamp(u + FVDEG__LAWS_STEP * size, range.lo, range.hi);
-        fvdeg_real value = fn(lo, user), rise = fn(hi, user) - value;
-        int hidden = fvdeg__abs(rise) < FVDEG__ROOT_EPS * fvdeg__abs(value);
-        if (!(hidden && size < (scale > 0 ? scale : 1))) return lo == hi ? 0 : rise / (hi - lo);
-        size = scale > 0 ? scale : fvdeg__min(100 * size, 1);
+        fvdeg_real lo = fvdeg__clamp(u - step * size, range.lo, range.hi),
+                   hi = fvdeg__clamp(u + step * size, range.lo, range.hi);
+        fvdeg_real value = fn(lo, user), rise = fn(hi, user) - value, bend = fvdeg__abs(2 * (middle - value) - rise);
+        if (step == FVDEG__LAWS_STEP && fvdeg__abs(rise) < FVDEG__ROOT_EPS * fvdeg__abs(value) &&
+            size < (scale > 0 ? scale : 1))
+            size = scale > 0 ? scale : fvdeg__min(100 * size, 1);
+        else if (bend > fvdeg__abs(rise) / 64 + 1000 * FVDEG__EPS * fvdeg__abs(value) && step > 2000 * FVDEG__EPS &&
+                 lo > range.lo && hi < range.hi)
+            step /= 64;
+        else return lo == hi ? 0 : rise / (hi - lo);
     }
 }
 
 // The value and slope of a law that is set. laws may be null.
 static inline fvdeg_real fvdeg__laws_at(const fvdeg_laws *laws, const fvdeg_law *law, fvdeg_real u, fvdeg_real *slope) {
+    fvdeg_real value;
     if (!law->fn) return law->built_in(law, u, slope);
-    *slope = law->slope ? law->slope(u, law->user) : fvdeg__laws_difference(laws, law->fn, law->user, u);
-    return law->fn(u, law->user);
+    value = law->fn(u, law->user);
+    *slope = law->slope ? law->slope(u, law->user) : fvdeg__laws_difference(laws, law->fn, law->user, u, value);
+    return value;
 }
 
 static inline fvdeg_real fvdeg__laws_value(const fvdeg_law *law, fvdeg_real u) {
@@ -1226,7 +1233,7 @@ static fvdeg_real fvdeg__laws_feddes(const fvdeg_roots *roots, fvdeg_real u, con
                                      int slope) {
     const fvdeg_real *h = roots ? roots->head : NULL;
     fvdeg_real factor = slope ? 0 : 1;
-    if (!h || !(h[0] >= h[1] && h[1] >= h[2] && h[2] >= h[3]) || isnan(u)) return FVDEG__NAN;
+    if (!h || !(h[0] >= h[1] && h[1] >= h[2] && h[2] >= h[3]) || !(fvdeg__abs(u) >= 0)) return FVDEG__NAN;
     if (u > h[0] || u < h[3]) return 0;
     if (u > h[1]) factor = (slope ? 1 : u - h[0]) / (h[1] - h[0]);
     if (u < h[2]) factor = (slope ? 1 : u - h[3]) / (h[2] - h[3]);
@@ -1287,7 +1294,7 @@ static fvdeg_real fvdeg__laws_slope(fvdeg_real u, void *user) {
 // The second derivative of a law that is set.
 static fvdeg_real fvdeg__laws_bend(const fvdeg_laws *laws, const fvdeg_law *law, fvdeg_real u) {
     fvdeg__laws_bound bound = {laws, law};
-    return fvdeg__laws_difference(laws, fvdeg__laws_slope, &bound, u);
+    return fvdeg__laws_difference(laws, fvdeg__laws_slope, &bound, u, FVDEG__NAN);
 }
 
 static fvdeg_real fvdeg__laws_dk(const fvdeg_laws *laws, const fvdeg_sample *at) {
@@ -1313,7 +1320,7 @@ static inline fvdeg_real fvdeg__laws_rate(const fvdeg_laws *laws, const fvdeg_ra
     if (slope)
         *slope = !rate->fn     ? 0
                  : rate->slope ? rate->slope(u, x, t, rate->user)
-                               : fvdeg__laws_difference(laws, fvdeg__laws_rate_here, &place, u);
+                               : fvdeg__laws_difference(laws, fvdeg__laws_rate_here, &place, u, FVDEG__NAN);
     return rate->fn ? rate->fn(u, x, t, rate->user) : 0;
 }
 
@@ -1567,7 +1574,7 @@ static void fvdeg__fluxes_survey(fvdeg_laws *laws, int end, fvdeg_real to) {
             laws->turn[end ? laws->turns : 0] = walk.u;
             laws->turns++;
         }
-        laws->seen[end] = walk.u, laws->way[end] = (signed char)walk.way;
+        laws->seen[end] = walk.u, laws->way[end] = (short)walk.way;
     }
 }
 
@@ -1581,7 +1588,8 @@ static inline fvdeg__fluxes_walk fvdeg__fluxes_turns(fvdeg_laws *laws, fvdeg_rea
     }
     if (laws->unit == 0) {
         laws->seen[0] = laws->seen[1] = laws->origin = fvdeg__clamp(0, lo, hi);
-        laws->unit = laws->scale > 0 ? fvdeg__min(laws->scale, hi - lo) : hi - lo;
+        laws->unit = laws->scale > 0 ? fvdeg__clamp(hi - lo, laws->scale / 64, laws->scale)
+                                     : hi - lo + FVDEG__ROOT_EPS * fvdeg__abs(laws->origin);
     }
     if (hi > laws->seen[1]) fvdeg__fluxes_survey(laws, 1, hi);
     if (lo < laws->seen[0]) fvdeg__fluxes_survey(laws, 0, lo);
@@ -1644,15 +1652,16 @@ FVDEG_API fvdeg_flux fvdeg_engquist_osher(fvdeg_laws *laws, const fvdeg_sample *
     return fvdeg__fluxes_diffuse(flux, laws, a, b, h);
 }
 
-// The largest peak of |f'| that 16 pieces show strictly between a and b; 0 if there is none. The
-// first and last step are short, to tell whether |f'| rises on the way in.
-static fvdeg_real fvdeg__fluxes_fastest(const fvdeg_laws *laws, const fvdeg_sample *a, const fvdeg_sample *b) {
-    fvdeg_real u[3] = {a->u, a->u, a->u}, speed[3] = {0, 0, 0}, most = 0;
-    speed[1] = speed[2] = fvdeg__abs(a->df);
+// The largest |f'| strictly between lo and hi, from 16 pieces and a search at each peak that they
+// show. The first and last step are short, to tell whether |f'| rises on the way in.
+static fvdeg_real fvdeg__fluxes_fastest(const fvdeg_laws *laws, fvdeg_real lo, fvdeg_real hi) {
+    fvdeg_real u[3] = {lo, lo, lo}, speed[3] = {0, 0, 0}, most = 0;
+    speed[1] = speed[2] = fvdeg__fluxes_height(laws, 0, lo);
     for (int i = 0; i <= 17; i++) {
         fvdeg_real part = fvdeg__clamp((fvdeg_real)i / 16, FVDEG__R(1e-4), FVDEG__R(1 - 1e-4));
-        u[0] = u[1], u[1] = u[2], u[2] = i < 17 ? a->u + part * (b->u - a->u) : b->u;
+        u[0] = u[1], u[1] = u[2], u[2] = i < 17 ? lo + part * (hi - lo) : hi;
         speed[0] = speed[1], speed[1] = speed[2], speed[2] = fvdeg__fluxes_height(laws, 0, u[2]);
+        if (i > 0) most = fvdeg__max(most, speed[1]);
         if (speed[1] > speed[0] && speed[1] >= speed[2]) {
             fvdeg_real peak = fvdeg__fluxes_peak(laws, 0, u[0], u[1], u[2]);
             most = fvdeg__max(most, fvdeg__fluxes_height(laws, 0, peak));
@@ -1670,8 +1679,13 @@ FVDEG_API fvdeg_flux fvdeg_lax_friedrichs(fvdeg_laws *laws, const fvdeg_sample *
     fvdeg_real most = fvdeg__abs(end->df), d = a->u - b->u, half = fvdeg__abs(q) / 2, grow = 0;
     fvdeg_flux flux = fvdeg__fluxes_carry(a, b, q / 2, q / 2);
     if (d != 0 && q != 0 && (m->soil.model || fvdeg__laws_set(&m->f))) {
-        fvdeg_real inside = fvdeg__fluxes_fastest(laws, a->u < b->u ? a : b, a->u < b->u ? b : a);
-        fvdeg_real u = end->u + (end == a ? -d : d) * FVDEG__LAWS_STEP;
+        fvdeg__fluxes_walk walk = fvdeg__fluxes_turns(laws, fvdeg__min(a->u, b->u), fvdeg__max(a->u, b->u));
+        fvdeg_real inside = 0, u = end->u + (end == a ? -d : d) * FVDEG__LAWS_STEP;
+        for (int more = 1; more;) {
+            fvdeg_real from = walk.u;
+            more = fvdeg__fluxes_next(laws, &walk);
+            inside = fvdeg__max(inside, fvdeg__fluxes_fastest(laws, from, more ? walk.u : walk.to));
+        }
         if (inside > most) most = inside;
         else if (u != end->u) grow = (fvdeg__fluxes_height(laws, 0, u) - most) / (u - end->u);
     }
@@ -1739,17 +1753,19 @@ typedef struct {
     fvdeg_laws *laws;
     const fvdeg_sample *a, *b, *low; // low is the one with the lesser q f
     fvdeg_real q, h, tolerance;
-    fvdeg_real least, noise;  // m, and the rounding of q f around it
-    fvdeg_real delta, fine;   // the trial, and the relative error that the root may have
-    fvdeg_real sum[5], error; // M0 to M4 so far, and the estimated error of M1
-    fvdeg_real expected;      // M2 will be at least this
-    int has_phi, soil, turns, rough, panels;
-    int smooth; // the panel is all of [a, b], and short beside |u|
+    fvdeg_real least, f, noise; // m, the f that gives it, and the rounding of q f there
+    fvdeg_real delta, fine;     // the trial, and the relative error that the root may have
+    fvdeg_real sum[5], error;   // M0 to M4 so far, and the estimated error of M1
+    fvdeg_real expected;        // M2 will be at least this
+    int has_phi, soil, turns;   // the material gives phi; is a soil; f turns between a and b
+    int mild;                   // a cubic stands in for the soil
+    int rough, panels;          // of this pass: it aims low; how many it has tried
+    int smooth;                 // the panel is all of [a, b], and short beside |u|
 } fvdeg__fluxes_job;
 
-// q f - m.
+// q f - m, in a form that is exactly zero at the minimum even if the compiler fuses it.
 static inline fvdeg_real fvdeg__fluxes_above(const fvdeg__fluxes_job *job, fvdeg_real f) {
-    return fvdeg__max(0, job->q * f - job->least);
+    return fvdeg__max(0, job->q * (f - job->f));
 }
 
 // x at the node u + step. Next to the pole q f - m drowns in rounding, and so does the step; the
@@ -1763,15 +1779,31 @@ FVDEG__INLINE fvdeg_real fvdeg__fluxes_x(const fvdeg__fluxes_job *job, fvdeg_rea
     return job->delta / (above + job->delta);
 }
 
+// Whether the cubic with a soil's values and slopes at a and b is its k to within the tolerance:
+// k changes little, and as its slopes say it should.
+static int fvdeg__fluxes_mild(const fvdeg__fluxes_job *job) {
+    const fvdeg_sample *a = job->a, *b = job->b;
+    fvdeg_real length = b->u - a->u, r = fvdeg__max((b->k - a->k) / a->k, length / -b->u);
+    return b->u < 0 && r * r * r * r <= 64 * job->tolerance &&
+           fvdeg__abs(b->k - a->k - length * (a->dk + b->dk) / 2) <= (r * r * r + 32 * FVDEG__EPS) * a->k;
+}
+
+// That cubic at u.
+static inline fvdeg_real fvdeg__fluxes_cubic(const fvdeg_sample *a, const fvdeg_sample *b, fvdeg_real u) {
+    fvdeg_real length = b->u - a->u, t = (u - a->u) / length, rise = b->k - a->k;
+    return a->k + t * (rise + (1 - t) * ((1 - t) * (length * a->dk - rise) - t * (length * b->dk - rise)));
+}
+
 // k at u, and f there, with no more calls than these two need.
 FVDEG__INLINE fvdeg_real fvdeg__fluxes_node(const fvdeg__fluxes_job *job, fvdeg_real u, fvdeg_real *f) {
     const fvdeg_material *m = job->laws->material;
     fvdeg_real k;
-    if (job->soil) return *f = m->soil.model(&m->soil, u).k;
+    if (job->soil) return *f = job->mild ? fvdeg__fluxes_cubic(job->a, job->b, u) : m->soil.model(&m->soil, u).k;
     *f = fvdeg__laws_set(&m->f) ? fvdeg__laws_value(&m->f, u) : u;
     if (!job->has_phi) return fvdeg__laws_value(&m->k, u);
     if (!m->phi.fn) return m->phi.built_in(&m->phi, u, &k), k;
-    return m->phi.slope ? m->phi.slope(u, m->phi.user) : fvdeg__laws_difference(job->laws, m->phi.fn, m->phi.user, u);
+    return m->phi.slope ? m->phi.slope(u, m->phi.user)
+                        : fvdeg__laws_difference(job->laws, m->phi.fn, m->phi.user, u, FVDEG__NAN);
 }
 
 // A piece of [a, b] on which f is monotone. Its nodes are spaced evenly or, if the integrand has a
@@ -1795,7 +1827,7 @@ static inline void fvdeg__fluxes_space(const fvdeg__fluxes_job *job, fvdeg__flux
     if (4 * fvdeg__abs(rise) > gap)
         p->reach =
             fvdeg__min(gap / fvdeg__abs(job->q * p->from->df), 2 * p->length * fvdeg__sqrt(gap / fvdeg__abs(rise)));
-    if (p->reach == 4 * p->length && job->soil) p->reach *= 8;
+    if (p->reach == 4 * p->length && job->soil) p->reach *= 8; // k is like a high power of u
     if ((job->panels > 1 || job->soil) && zero < p->reach && 256 * zero > p->length) p->from = inner, p->reach = zero;
     p->to = p->from == l ? r : l, p->way = p->from == l ? 1 : -1;
     p->centre = p->du[0] = p->du[1] = p->length / 2;
@@ -1853,6 +1885,7 @@ static const fvdeg_real fvdeg__fluxes_weights[3][9] = {
      FVDEG__R(0.2839787780481211), FVDEG__R(0.2839787780481211), FVDEG__R(0.1792626995532074),
      FVDEG__R(0.1792626995532074), FVDEG__R(0.3342337398164177), FVDEG__R(0.3342337398164177)}};
 
+// The integral over [-1, 1] by the rule with 3, 5 or 9 nodes.
 FVDEG__INLINE fvdeg_real fvdeg__fluxes_rule(int nodes, const fvdeg_real *y) {
     const fvdeg_real *c = fvdeg__fluxes_weights[nodes / 4];
     fvdeg_real sum = c[0] * (y[0] + y[1]) + c[2] * y[2];
@@ -1863,11 +1896,11 @@ FVDEG__INLINE fvdeg_real fvdeg__fluxes_rule(int nodes, const fvdeg_real *y) {
 // The highest odd divided difference, scaled: it sees what symmetric rules miss.
 FVDEG__INLINE fvdeg_real fvdeg__fluxes_odd(int nodes, const fvdeg_real *y) {
     if (nodes == 5) return ((y[4] - y[3]) - FVDEG__R(0.6546536707079771) * (y[1] - y[0])) / 16;
-    return FVDEG__R(0.004052324827440003) * (y[1] - y[0]) + FVDEG__R(0.009962782969186217) * (y[4] - y[3]) +
-           FVDEG__R(-0.009326020325200756) * (y[6] - y[5]) + FVDEG__R(-0.006658871878173027) * (y[8] - y[7]);
+    return FVDEG__R(0.004052324827440003) * (y[1] - y[0]) + FVDEG__R(0.009962782969186217) * (y[4] - y[3]) -
+           FVDEG__R(0.009326020325200756) * (y[6] - y[5]) - FVDEG__R(0.006658871878173027) * (y[8] - y[7]);
 }
 
-// Applies the rule with so many nodes: m gets the panel's M0 to M4. Gives the estimated error of M1,
+// Applies the rule with so many nodes: m gets the panel's M0 to M4. Gives the error of M1,
 // which is the change from the rule before times the rate at which such changes shrink; a kink
 // could hide behind that rate, so it is believed only down to trust. The rule is scaled to get the
 // rise of phi, or else the length, right. With phi only the variation of x can then cause an error,
@@ -1881,13 +1914,16 @@ FVDEG__INLINE fvdeg_real fvdeg__fluxes_apply(const fvdeg__fluxes_job *job, const
     fvdeg_real best = fvdeg__clamp(measure, exact - 2 * FVDEG__EPS * size, exact + 2 * FVDEG__EPS * size);
     fvdeg_real misfit = fvdeg__abs(best - measure);
     fvdeg_real factor = misfit > 0 && measure > 0 ? best / measure : 1;
-    fvdeg_real vary = fvdeg__abs(p->x[0] - p->x[1]), shift = job->has_phi ? p->x[p->spread > 0 ? 1 : 2] : 0;
+    fvdeg_real vary = fvdeg__abs(p->x[0] - p->x[1]);
+    fvdeg_real shift = job->has_phi ? p->x[p->spread > 0 ? 1 : 2] : 0;
     fvdeg_real y[9], before, change, error;
     m[0] = m[1] = m[2] = m[3] = m[4] = 0;
     for (int i = 0; i < nodes; i++) {
         fvdeg_real x = p->x[i], w = factor * fvdeg__fluxes_weights[nodes / 4][i] * p->w[i];
         y[i] = p->w[i] * (x - shift);
-        m[0] += w, m[1] += w *= x, m[2] += w *= x, m[3] += w *= x, m[4] += w * x;
+        m[0] += w, m[1] += w * x;
+        w *= x * x;
+        m[2] += w, m[3] += w * x, m[4] += w * x * x;
     }
     before = fvdeg__fluxes_rule(nodes / 2 + 1, y);
     change = fvdeg__abs(fvdeg__fluxes_rule(nodes, y) - before);
@@ -1898,10 +1934,12 @@ FVDEG__INLINE fvdeg_real fvdeg__fluxes_apply(const fvdeg__fluxes_job *job, const
     if (p->spread > 1) // M2, which gives the derivatives, is as hard to integrate as du
         error += fvdeg__abs(fvdeg__fluxes_rule(nodes, p->du) / p->length - 1) * m[2] * job->fine / FVDEG__LAWS_STEP;
     if (!job->has_phi) return error + fvdeg__abs(factor - 1) * m[1];
-    for (int j = 0; j < 5 && misfit > 0 && measure <= 0; j++) m[j] = j ? m[j - 1] * p->x[2] : exact;
-    error = fvdeg__min(error + misfit * vary, exact * vary);
+    if (misfit > 0 && measure <= 0) // phi rises between the nodes
+        for (int j = 0; j < 5; j++) m[j] = j ? m[j - 1] * p->x[2] : exact;
+    error = fvdeg__min(error + misfit * vary, best * vary);
     if (!material->phi.fn || material->phi.slope) return error;
-    return error - FVDEG__EPS / FVDEG__LAWS_STEP / 16 * size * vary * p->length / // k's own noise
+    // No cut can mend the noise of differences.
+    return error - FVDEG__EPS / FVDEG__LAWS_STEP / 16 * size * vary * p->length /
                        (fvdeg__abs(p->from->u) + fvdeg__abs(p->to->u));
 }
 
@@ -1948,7 +1986,7 @@ static int fvdeg__fluxes_integrate(fvdeg__fluxes_job *job, const fvdeg_sample *l
 }
 
 // One pass: the sums over [a, b], cut at the turning points of f, at known kinks, and as needed.
-// It starts from the low end if it can, as M2 gathers there and tells how accurate the rest must be.
+// It starts from the low end if it can: M2 gathers there, and sets the accuracy of the rest.
 static void fvdeg__fluxes_pass(fvdeg__fluxes_job *job) {
     const int back = job->low == job->b && !job->turns, most = 1 << 14;
     fvdeg_sample stack[FVDEG__FLUXES_DEPTH], at = back ? *job->b : *job->a;
@@ -1974,45 +2012,56 @@ static void fvdeg__fluxes_pass(fvdeg__fluxes_job *job) {
 
 // The next trial: the root of c0 + c1 delta^p, fitted to M1/delta and two derivatives. That is
 // exact where diffusion rules (p = -1), in a boundary layer (p = 0) and at a degenerate front.
+// As M1 rises with delta towards M0, the root lies beyond M1/h and below M0/h.
 static fvdeg_real fvdeg__fluxes_leap(const fvdeg__fluxes_job *job, fvdeg_real step) {
-    fvdeg_real p = 1 - 2 * job->sum[3] / job->sum[2];
+    fvdeg_real p = 1 - 2 * job->sum[3] / job->sum[2], bound = job->sum[1] / job->h, next;
     if (!(p * step > -1)) return step < 0 ? 0 : job->sum[0] / job->h;
-    return job->delta * fvdeg__exp(p == 0 ? step : fvdeg__laws_log1p(p * step) / p);
+    next = job->delta * fvdeg__exp(p == 0 ? step : fvdeg__laws_log1p(p * step) / p);
+    return step < 0 ? fvdeg__min(next, bound) : fvdeg__clamp(next, bound, job->sum[0] / job->h);
 }
 
-// Finds delta from the guess in the job, and gives the flux, or limit if delta is below rounding.
-static fvdeg_flux fvdeg__fluxes_solve(fvdeg__fluxes_job *job, fvdeg_flux limit) {
+// The flux from the last pass. The root is delta (1 + e), where step = (M1 - h delta)/M2 is
+// e/(1 + mean e) + variance e^3 + ..., with the mean and variance of x under the weight of M2.
+// Gives 0 if the step is too long for that series.
+static int fvdeg__fluxes_finish(const fvdeg__fluxes_job *job, fvdeg_real step, fvdeg_flux *flux) {
+    fvdeg_real delta = job->delta, mean = job->sum[3] / job->sum[2];
+    fvdeg_real bend = (job->sum[4] / job->sum[2] - mean * mean) * step * step;
+    fvdeg_real shrink = 1 - mean * step * (1 - bend), root = delta + delta * step * (1 - bend) / shrink;
+    fvdeg_real gain = fvdeg__min(delta / job->sum[2] / (shrink * shrink + 3 * bend), FVDEG__HUGE);
+    if (!(32 * fvdeg__abs(step) < 1 && 4 * bend * step * step <= job->fine)) return 0;
+    *flux = fvdeg__fluxes_monotone(
+        fvdeg__fluxes_make(job->least - root, job->a->k * gain * (delta / (fvdeg__fluxes_above(job, job->a->f) + root)),
+                           -job->b->k * gain * (delta / (fvdeg__fluxes_above(job, job->b->f) + root))));
+    return 1;
+}
+
+// Finds delta from the guess in the job, within a bracket. Godunov's flux comes in, and stays if
+// delta is below rounding.
+static fvdeg_flux fvdeg__fluxes_solve(fvdeg__fluxes_job *job, fvdeg_flux flux) {
     fvdeg_real lo = 0, hi = FVDEG_INF;
     for (int passes = 1;; passes++) {
-        fvdeg_real delta = job->delta, excess, per, step, mean, variance, next;
-        int exact;
+        fvdeg_real delta = job->delta, excess, step, next;
+        int exact, sure;
         fvdeg__fluxes_pass(job);
-        excess = job->sum[1] - job->h * delta, per = 1 / job->sum[2], step = excess * per;
+        excess = job->sum[1] - job->h * delta, step = excess / job->sum[2];
         if (!fvdeg__finite(excess)) return fvdeg__fluxes_make(FVDEG__NAN, FVDEG__NAN, FVDEG__NAN);
         exact = !job->rough || job->error <= fvdeg__fluxes_allowed(job, 0, 0, 0);
-        if (delta <= job->noise && (exact ? excess <= 0 : excess < -8 * job->error)) return limit;
-
-        // With next = delta (1 + e):  step = e/(1 + mean e) + variance e^3 + ...
-        mean = job->sum[3] * per, variance = job->sum[4] * per - mean * mean;
-        if (fvdeg__abs(excess) <= 4 * FVDEG__EPS * job->sum[1] || passes == 64 || hi - lo <= job->fine * lo)
-            if (!(fvdeg__abs(step) < FVDEG__R(0.03))) step = 0;
-        if ((exact || passes == 64) && fvdeg__abs(step) < FVDEG__R(0.03) &&
-            (4 * variance * step * step * step * step <= job->fine || passes == 64)) {
-            fvdeg_real e = step - variance * step * step * step, shrink = 1 - mean * e, gain;
-            next = delta + delta * e / shrink;
-            gain = delta * per / (shrink * shrink + 3 * variance * step * step);
-            return fvdeg__fluxes_monotone(fvdeg__fluxes_make(
-                job->least - next, job->a->k * gain * (delta / (fvdeg__fluxes_above(job, job->a->f) + next)),
-                -job->b->k * gain * (delta / (fvdeg__fluxes_above(job, job->b->f) + next))));
+        sure = exact || fvdeg__abs(excess) > 8 * job->error;
+        if (sure && excess <= 0 && delta <= job->noise) return flux;
+        if (exact && fvdeg__fluxes_finish(job, step, &flux)) return flux;
+        if (passes == 64 || hi - lo <= job->fine * lo ||
+            (exact && fvdeg__abs(excess) <= 4 * FVDEG__EPS * job->sum[1])) {
+            fvdeg__fluxes_finish(job, 0, &flux);
+            return flux;
         }
-        if (exact || fvdeg__abs(excess) > 8 * job->error) *(excess > 0 ? &lo : &hi) = delta;
+        if (sure) *(excess > 0 ? &lo : &hi) = delta;
         if (fvdeg__abs(excess) < job->sum[2] / 8 + 8 * job->error) job->rough = 0;
         next = fvdeg__max(fvdeg__fluxes_leap(job, step), job->noise);
         if (!(next > lo && next < hi) || (passes > 16 && lo > 0 && hi < FVDEG_INF))
             next = hi < FVDEG_INF ? fvdeg__sqrt(fvdeg__max(lo, job->noise)) * fvdeg__sqrt(hi)
                                   : 2 * fvdeg__max(lo, job->sum[0] / job->h);
         job->expected = job->sum[2] * (next < delta ? next / delta * (next / delta) : 1);
-        job->delta = next;
+        job->delta = fvdeg__max(next, job->noise);
     }
 }
 
@@ -2030,7 +2079,8 @@ static int fvdeg__fluxes_swept(const fvdeg__fluxes_job *job, fvdeg_real mass) {
         above = fvdeg__fluxes_above(job, out.f);
         rest -= mass / (above + job->noise);
         if (!(rest > 0)) break;
-        mass = fvdeg__abs(job->has_phi ? out.phi - low->phi : fvdeg__max(low->k, out.k) * (out.u - low->u));
+        mass = (job->has_phi ? fvdeg__min(low->k, out.k) : fvdeg__max(low->k, out.k)) * fvdeg__abs(out.u - low->u);
+        mass = fvdeg__max(mass, fvdeg__abs(out.phi - low->phi));
     }
     return 0;
 }
@@ -2047,7 +2097,8 @@ static inline fvdeg_flux fvdeg__fluxes_ramp(fvdeg_real k0, fvdeg_real k1, fvdeg_
         fvdeg_real per = 1 / (k0 + dk * value * (1 - w)), step = (goal - z * mean) * per;
         if (step * step <= FVDEG__EPS * z || i == 64) {
             fvdeg_real delta = length / h * value * mean;
-            if (z > FVDEG__ROOT_EPS) delta *= 1 + step * (w - 1 + (1 / (per * mean) - 1) / z);
+            if (z > FVDEG__ROOT_EPS) // the last step, to first order
+                delta *= 1 + step * (w - 1 + (1 / (per * mean) - 1) / z);
             return fvdeg__fluxes_make(delta, k0 * per * (delta + rise) / length, k1 * per * delta / length);
         }
         z += step;
@@ -2079,10 +2130,20 @@ static fvdeg_real fvdeg__fluxes_guess(const fvdeg__fluxes_job *job, fvdeg_real r
     if (job->soil && job->a->k > 0 && job->b->k > FVDEG__R(1.001) * job->a->k)
         mass = length * (job->b->k - job->a->k) / fvdeg__log(fvdeg__min(job->b->k / job->a->k, FVDEG__HUGE));
     z = fvdeg__min(job->h * rise / mass, 80);
-    if (job->q * low->f > job->least) return mass / job->h / (1 + z);
+    if (low->f != job->f) return mass / job->h / (1 + z);
     if (job->soil || !(4 * z > 1)) return mass / job->h * fvdeg__fluxes_bernoulli(z, &w);
     k0 = fvdeg__min(low->k * rise / fvdeg__abs(job->q * low->df), 2 * mass);
     return fvdeg__fluxes_ramp(k0, 2 * mass - k0, rise, 1, job->h).g;
+}
+
+// The rounding of q f around m: its own, and that of u times the slope there. It is not taken from
+// the span of q f, which in a soil may be thirty decades larger, unless there is nothing else.
+static fvdeg_real fvdeg__fluxes_noise(const fvdeg__fluxes_job *job, fvdeg_real slope, fvdeg_real span) {
+    fvdeg_real length = job->b->u - job->a->u, size = fvdeg__abs(job->least);
+    if (job->turns) span = fvdeg__fluxes_riemann(job->laws, job->b, job->a, job->q).g - job->least;
+    size += (fvdeg__abs(job->low->u) + length) * fvdeg__min(slope, 16 * span / length);
+    if (!job->soil) size += span * (size > 0 ? FVDEG__EPS * FVDEG__EPS * FVDEG__EPS : 1);
+    return 4 * FVDEG__EPS * size + FVDEG__TINY;
 }
 
 // The flux from a to b > a by quadrature, unless diffusion is too weak to show.
@@ -2093,26 +2154,26 @@ static fvdeg_flux fvdeg__fluxes_general(fvdeg__fluxes_job *job) {
     fvdeg__fluxes_walk walk = fvdeg__fluxes_turns(job->laws, a->u, b->u);
     fvdeg_real length = b->u - a->u, rise, most, mass, f;
     job->low = low, job->least = limit.g, job->turns = fvdeg__fluxes_next(job->laws, &walk);
+    job->f = job->turns && job->q * low->f > limit.g ? limit.g / job->q : low->f;
     rise = fvdeg__fluxes_above(job, low == a ? b->f : a->f);
     most = mass = b->phi - a->phi;
     if (!job->has_phi) most = length * fvdeg__max(a->k, b->k), mass = length * (a->k + b->k) / 2;
     if (mass == FVDEG_INF && !job->has_phi) mass = length * fvdeg__min(a->k, b->k);
     if (!fvdeg__finite(mass + rise + limit.g)) return fvdeg__fluxes_make(FVDEG__NAN, FVDEG__NAN, FVDEG__NAN);
-
-    // q f is known to its own rounding and that of u. Where both are nothing, rise sets a floor.
-    job->noise = fvdeg__abs(limit.g) + fvdeg__abs(low->u) * fvdeg__min(limit.da - limit.db, 16 * rise / length);
-    if (!job->soil) job->noise += rise * (job->noise > 0 ? FVDEG__EPS * FVDEG__EPS * FVDEG__EPS : 1);
-    job->noise = 4 * FVDEG__EPS * job->noise + FVDEG__TINY;
+    job->noise = fvdeg__fluxes_noise(job, limit.da - limit.db, rise);
     if (job->has_phi && mass <= job->h * job->noise)
         return mass < 0 ? fvdeg__fluxes_diffuse(limit, job->laws, a, b, job->h) : limit;
-    if (160 * most <= job->h * rise) {
+    if (160 * most <= job->h * rise) { // but a bare k may be larger inside than at the ends
         for (int i = 1; i < 8 && !job->has_phi && !job->soil; i++)
             mass = most = fvdeg__max(most, length * fvdeg__fluxes_node(job, a->u + length * (fvdeg_real)i / 8, &f));
         if (!job->turns && fvdeg__laws_kink(m, a->u, b->u) == a->u && fvdeg__fluxes_swept(job, most)) return limit;
     }
     job->delta = fvdeg__max(fvdeg__fluxes_guess(job, rise, mass), job->noise);
-    job->expected = 0, job->rough = job->turns || job->delta == job->noise ||
-                                    !(8 * length < fvdeg__abs(a->u) && 2 * fvdeg__abs(a->k - b->k) <= a->k);
+    job->mild = job->soil && fvdeg__fluxes_mild(job) && fvdeg__laws_kink(m, a->u, b->u) == a->u;
+    job->expected = 0;
+    // Rough passes come first unless the guess is sure to be close.
+    job->rough = job->turns || job->delta == job->noise ||
+                 !(8 * length < fvdeg__abs(a->u) && 2 * fvdeg__abs(a->k - b->k) <= a->k);
     return fvdeg__fluxes_solve(job, limit);
 }
 
@@ -2141,6 +2202,7 @@ static inline int fvdeg__fluxes_straight(const fvdeg__fluxes_job *job) {
            fvdeg__abs(b->dk - a->dk) * d * d <= slack * job->h;
 }
 
+// Takes the cheapest way that is exact, after turning the face so that a < b and h > 0.
 FVDEG_API fvdeg_flux fvdeg_local_dirichlet(fvdeg_laws *laws, const fvdeg_sample *a, const fvdeg_sample *b, fvdeg_real q,
                                            fvdeg_real h) {
     const fvdeg_material *m = laws->material;
@@ -2149,7 +2211,7 @@ FVDEG_API fvdeg_flux fvdeg_local_dirichlet(fvdeg_laws *laws, const fvdeg_sample 
     int linear_f = m->f.built_in == fvdeg__laws_linear || !fvdeg__laws_set(&m->f);
     fvdeg__fluxes_job job;
     fvdeg_flux flux;
-    job.has_phi = diffusion == &m->phi, job.soil = m->soil.model != NULL;
+    job.has_phi = diffusion == &m->phi, job.soil = m->soil.model != NULL, job.mild = 0;
     if (job.has_phi && q == 0) return fvdeg_centred(laws, a, b, q, h);
     job.laws = laws, job.a = a->u < b->u ? a : b, job.b = a->u < b->u ? b : a;
     job.q = sign * q, job.h = fvdeg__abs(h);
@@ -3144,7 +3206,7 @@ static fvdeg_mesh *fvdeg__mesh_build(const fvdeg__draft *draft, fvdeg_error *err
 // with the original cell of each simplex.
 static fvdeg_mesh *fvdeg__mesh_simplices(const fvdeg_mesh *mesh, fvdeg_memory *memory, int **parent, fvdeg_error *err) {
     fvdeg__draft draft = fvdeg__mesh_draft(mesh, memory);
-    int v[FVDEG_MAX_CORNERS], part[FVDEG_MAX_CORNERS][4];
+    int v[FVDEG_MAX_CORNERS], part[FVDEG_MAX_CORNERS][4] = {{0}};
     fvdeg_mesh *split;
     for (int pass = 0; pass < 2 && (!pass || fvdeg__mesh_reserve(&draft)); pass++) {
         for (int c = 0; c < mesh->cells; c++)
@@ -4825,10 +4887,10 @@ FVDEG_API fvdeg_status fvdeg_mesh_quality(const fvdeg_mesh *mesh, fvdeg_quality 
 }
 
 // >>linear ========================================================================================
-// Solvers for the sparse systems of finite volumes. Such matrices are dominated by their diagonal,
-// or nearly, so nothing pivots between nodes, and elimination is blind to the scales of rows and
-// columns. A matrix of blocks is first multiplied by the inverses of its diagonal blocks, which is
-// where all pivoting happens; from then on every method sees a scalar matrix.
+// Solvers for the sparse systems of finite volumes. Such matrices are dominated by their diagonal, or nearly, so
+// nothing pivots between nodes, and elimination is blind to the scales of rows and columns. A matrix of blocks is
+// first multiplied by the inverses of its diagonal blocks, which is where all pivoting happens; from then on every
+// method sees a scalar matrix.
 
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FVDEG_NO_SIMD) && (defined(__SSE2__) || defined(__aarch64__))
 #define FVDEG__VECTORS
@@ -4837,8 +4899,8 @@ FVDEG_API fvdeg_status fvdeg_mesh_quality(const fvdeg_mesh *mesh, fvdeg_quality 
 #endif
 #endif
 
-// Solutions decay into denormal numbers, which cost some x86 processors a hundred cycles each. They
-// are flushed to zero until the mode that this returns is restored.
+// Solutions decay into denormal numbers, which cost some x86 processors a hundred cycles each. They are flushed to
+// zero until the mode that this returns is restored.
 #ifdef FVDEG__X86
 static unsigned fvdeg__linear_flush(void) {
     unsigned mode = __builtin_ia32_stmxcsr();
@@ -4849,6 +4911,12 @@ static void fvdeg__linear_restore(unsigned mode) { __builtin_ia32_ldmxcsr(mode);
 #else
 FVDEG__INLINE unsigned fvdeg__linear_flush(void) { return 0; }
 FVDEG__INLINE void fvdeg__linear_restore(unsigned mode) { (void)mode; }
+#endif
+
+#ifdef FVDEG__VECTORS
+#define FVDEG__PREFETCH(address) __builtin_prefetch(address)
+#else
+#define FVDEG__PREFETCH(address) ((void)0)
 #endif
 
 // Whether a pivot with this reciprocal will do.
@@ -4869,8 +4937,8 @@ static void fvdeg__linear_free(fvdeg_linear_solver *self) {
     if (self) fvdeg__pool_free(((fvdeg__linear_head *)self)->pool);
 }
 
-// ---- Tridiagonal matrices. Elimination runs from both ends to the middle, taking turns, so that
-// two chains of divisions overlap. Row i meets the next row inwards in off[e] and off[e ^ 1].
+// ---- Tridiagonal matrices. Elimination runs from both ends to the middle, taking turns, so that two chains of
+// divisions overlap. Row i meets the next row inwards in off[e] and off[e ^ 1].
 
 typedef struct {
     fvdeg__linear_head head;
@@ -4902,7 +4970,7 @@ static fvdeg_status fvdeg__linear_chain_solve(fvdeg_linear_solver *self, fvdeg_r
     int n = s->head.matrix->n, i = 0, j = n - 1;
     unsigned mode;
     (void)tolerance;
-    if (!x) return fvdeg__status(err, FVDEG_BAD_INPUT);
+    FVDEG__REQUIRE(x, "no right-hand side");
     mode = fvdeg__linear_flush();
     for (int back = 0; i != j; back ^= 1) {
         int next = i + 1 - 2 * back;
@@ -4964,6 +5032,7 @@ struct fvdeg__linear {
     fvdeg_status (*solve)(fvdeg__linear *s, fvdeg_real *x, fvdeg_real tolerance, fvdeg_error *err);
 };
 
+// The rules that every matrix must keep; its scalar entries can be counted in an int.
 static fvdeg_status fvdeg__linear_check(const fvdeg_matrix *m, fvdeg_error *err) {
     int b, most;
     FVDEG__REQUIRE(m, "the matrix is null");
@@ -4982,9 +5051,9 @@ static fvdeg_status fvdeg__linear_check(const fvdeg_matrix *m, fvdeg_error *err)
     return FVDEG_OK;
 }
 
-// Weights for the rows of the b x b matrix a, under which the columns have their largest entries in
-// different rows (the Hungarian method, as in Olschowka and Neumaier 1996). Pivoting by them is
-// safe however rows and columns were scaled. Returns 0 if there are none.
+// Weights for the rows of the b x b matrix a, under which the columns have their largest entries in different rows
+// (the Hungarian method, as in Olschowka and Neumaier 1996). Pivoting by them is safe however rows and columns were
+// scaled. Returns 0 if there are none.
 static int fvdeg__linear_weigh(const fvdeg_real *a, int b, fvdeg_real *weight, int *marks) {
     fvdeg_real *top = weight + b;                 // of each weighted column
     int *column = marks, *parent = marks + b + 1; // by row; the row b holds the new column
@@ -5047,8 +5116,8 @@ static fvdeg_real fvdeg__linear_reduce(const fvdeg__linear *s, int i, int r, con
     return sum;
 }
 
-// Writes the scalar matrix: its pairs if pair is given, else its values. A diagonal block counts as
-// the pair (i, i), of which half is kept.
+// Writes the scalar matrix: its pairs if pair is given, else its values. A diagonal block counts as the pair (i, i),
+// of which half is kept.
 static void fvdeg__linear_expand(fvdeg__linear *s, int *pair) {
     const fvdeg_matrix *m = s->head.matrix;
     const int b = s->block;
@@ -5103,6 +5172,7 @@ static fvdeg_status fvdeg__linear_solve(fvdeg_linear_solver *self, fvdeg_real *x
     return status ? status : fvdeg__status(err, FVDEG_OK);
 }
 
+// Takes the memory for the scalar matrix that stands for one of blocks.
 static fvdeg_status fvdeg__linear_blocks(fvdeg__linear *s, fvdeg_error *err) {
     const fvdeg_matrix *m = s->head.matrix;
     const int b = s->block, pairs = m->pairs * b * b + s->n * (b - 1) / 2;
@@ -5146,6 +5216,7 @@ typedef struct {
     fvdeg_real *lu; // by rows; the diagonal holds the reciprocals of the pivots
 } fvdeg__linear_band;
 
+// The largest distance of an entry from the diagonal.
 static int fvdeg__linear_width(const fvdeg_matrix *a) {
     int width = 0;
     for (int e = 0; e < 2 * a->pairs; e++)
@@ -5226,6 +5297,7 @@ typedef struct {
     int *order, *place; // of a matrix: a permutation and its inverse
 } fvdeg__linear_graph;
 
+// The graph of a matrix's pairs, in its own order.
 static fvdeg_status fvdeg__linear_graph_of(const fvdeg_matrix *a, fvdeg__linear_graph *g, fvdeg__pool *scratch,
                                            fvdeg_error *err) {
     g->n = a->n, g->start = FVDEG__TAKE(scratch, int, a->n + 1);
@@ -5242,14 +5314,15 @@ static fvdeg_status fvdeg__linear_graph_of(const fvdeg_matrix *a, fvdeg__linear_
     return FVDEG_OK;
 }
 
+// Swaps v into a place in the order.
 FVDEG__INLINE void fvdeg__linear_move(const fvdeg__linear_graph *g, int v, int at) {
     int other = g->order[at], from = g->place[v];
     g->order[from] = other, g->place[other] = from;
     g->order[at] = v, g->place[v] = at;
 }
 
-// Among order[lo] to order[hi - 1], moves those connected to the first to the front, breadth first,
-// and returns where they end. Raises *widest to the length of the queue.
+// Among order[lo] to order[hi - 1], moves those connected to the first to the front, breadth first, and returns where
+// they end. Raises *widest to the length of the queue.
 static int fvdeg__linear_search(const fvdeg__linear_graph *g, int lo, int hi, int *widest) {
     int tail = lo + 1;
     for (int head = lo; head < tail; head++) {
@@ -5271,14 +5344,15 @@ static int fvdeg__linear_sweep(const fvdeg__linear_graph *g, int lo, int hi, int
     return fvdeg__linear_search(g, lo, hi, widest);
 }
 
+// The number of bits that are set.
 static int fvdeg__linear_bits(uint64_t x) {
     x -= x >> 1 & 0x5555555555555555U;
     x = (x & 0x3333333333333333U) + (x >> 2 & 0x3333333333333333U);
     return (int)(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U >> 56);
 }
 
-// Orders a piece of at most 64 vertices by minimum degree. Each has a set of neighbours inside the
-// piece, and one in the separators around it; slot numbers those, and is zero between calls.
+// Orders a piece of at most 64 vertices by minimum degree. Each has a set of neighbours inside the piece, and one in
+// the separators around it; slot numbers those, and is zero between calls.
 static void fvdeg__linear_leaf(const fvdeg__linear_graph *g, int lo, int n, int *slot) {
     uint64_t inside[64], around[64];
     int vertex[64], degree[64], left[64], slots = 0;
@@ -5327,14 +5401,15 @@ static int fvdeg__linear_piece(fvdeg__linear_cutter *c, fvdeg__linear_graph *g, 
     return 1;
 }
 
-// What a separator is judged by, given the sizes of the two sides and its own: separator / (a b),
-// and more where one side has under a fifth.
+// What a separator is judged by, given the sizes of the two sides and its own: separator / (a b), and more where one
+// side has under a fifth.
 static fvdeg_real fvdeg__linear_cost(int a, int b, int separator) {
     const fvdeg_real product = (fvdeg_real)a * (fvdeg_real)b, sum = (fvdeg_real)(a + b);
     if (!a || !b) return FVDEG__HUGE;
     return (fvdeg_real)separator * fvdeg__max(product, sum * sum / 6) / product / product;
 }
 
+// Files v under its gain. Gains only grow, so an older entry for v comes out later.
 FVDEG__INLINE void fvdeg__linear_push(fvdeg__linear_cutter *c, int v) {
     int list = 48 + 4 * c->gain[v] / c->unit;
     list = list < 0 ? 0 : list > 63 ? 63 : list;
@@ -5354,8 +5429,8 @@ static void fvdeg__linear_offer(fvdeg__linear_cutter *c, const fvdeg__linear_gra
     fvdeg__linear_push(c, v);
 }
 
-// Pushes the separator into the side `from`, best vertex first, and keeps the best state on the way
-// (Fiduccia and Mattheyses 1982; Ashcraft and Liu 1994). Returns whether that is a new one.
+// Pushes the separator into the side `from`, best vertex first, and keeps the best state on the way (Fiduccia and
+// Mattheyses 1982; Ashcraft and Liu 1994). Returns whether that is a new one.
 static int fvdeg__linear_shift(fvdeg__linear_cutter *c, const fvdeg__linear_graph *g, int from, int load[3]) {
     fvdeg_real best = fvdeg__linear_cost(load[0], load[1], load[2]);
     int *side = g->side, moves = 0, kept = 0, patience = 10;
@@ -5396,8 +5471,8 @@ static fvdeg_real fvdeg__linear_refine(fvdeg__linear_cutter *c, const fvdeg__lin
     return fvdeg__linear_cost(load[0], load[1], load[2]);
 }
 
-// Merges each vertex with the free neighbour to which it is bound most (Karypis and Kumar 1998).
-// Returns 0 if that achieves little, or there is no room.
+// Merges each vertex with the free neighbour to which it is bound most (Karypis and Kumar 1998). Returns 0 if that
+// achieves little, or there is no room.
 static int fvdeg__linear_contract(fvdeg__linear_cutter *c, const fvdeg__linear_graph *g, fvdeg__linear_graph *h) {
     int *pair = c->log, *seen = c->gain, n = 0, edges = 0;
     for (int v = 0; v < g->n; v++) g->coarse[v] = seen[v] = -1;
@@ -5425,13 +5500,13 @@ static int fvdeg__linear_contract(fvdeg__linear_cutter *c, const fvdeg__linear_g
     return 1;
 }
 
-// Leaves in g->side a separator that is grown from a few seeds on a coarse graph and refined on the
-// way back, and returns its cost.
+// Leaves in g->side a separator that is grown from a few seeds on a coarse graph and refined on the way back, and
+// returns its cost.
 static fvdeg_real fvdeg__linear_multilevel(fvdeg__linear_cutter *c, const fvdeg__linear_graph *g) {
     fvdeg__linear_graph graphs[24], *h = graphs;
     fvdeg_real best = FVDEG_INF;
     *h = *g;
-    while (h < graphs + 23 && h->n > 60 && fvdeg__linear_contract(c, h, h + 1)) h++;
+    while (h < graphs + 23 && h->n > 40 && fvdeg__linear_contract(c, h, h + 1)) h++;
     for (int seed = 0; seed < 4; seed++) {
         fvdeg_real cost;
         for (int v = 0; v < h->n; v++) h->side[v] = 1 + (v == (h->n - 1) / (4 - 1) * seed);
@@ -5447,9 +5522,9 @@ static fvdeg_real fvdeg__linear_multilevel(fvdeg__linear_cutter *c, const fvdeg_
     return best;
 }
 
-// Rearranges the n connected vertices from lo on, which are in breadth-first order, into two sides
-// and then a separator, which it returns the start of. One candidate is a front of the search,
-// which finds the short diagonal cuts of a grid.
+// Rearranges the n connected vertices from lo on, which are in breadth-first order, into two sides and then a
+// separator, which it returns the start of. One candidate is a front of the search, which finds the short diagonal
+// cuts of a grid.
 static int fvdeg__linear_cut(fvdeg__linear_cutter cutter, const fvdeg__linear_graph *g, int lo, int n) {
     fvdeg__linear_cutter *c = &cutter;
     fvdeg__linear_graph h = *g;
@@ -5471,7 +5546,7 @@ static int fvdeg__linear_cut(fvdeg__linear_cutter cutter, const fvdeg__linear_gr
     for (int i = 0; i < n; i++) h.side[i] = i < first ? 0 : i < last ? 2 : 1;
     best = fvdeg__linear_refine(c, &h);
     memcpy(c->best, h.side, (size_t)n * sizeof(int));
-    if (n < 300 || fvdeg__linear_multilevel(c, &h) >= best) h.side = c->best;
+    if (n < 1000 || fvdeg__linear_multilevel(c, &h) >= best) h.side = c->best;
     memcpy(c->log, g->order + lo, (size_t)n * sizeof(int));
     for (int side = 0; side < 3; side++) {
         first = at;
@@ -5481,8 +5556,8 @@ static int fvdeg__linear_cut(fvdeg__linear_cutter cutter, const fvdeg__linear_gr
     return first;
 }
 
-// Sets g->order, from left to right. A stretch of it that starts at lo and is still to be ordered
-// ends at end[lo]; it has no neighbours before it, and only separators after it.
+// Sets g->order, from left to right. A stretch of it that starts at lo and is still to be ordered ends at end[lo]; it
+// has no neighbours before it, and only separators after it.
 static fvdeg_status fvdeg__linear_dissect(const fvdeg__linear_graph *g, fvdeg_memory *memory, fvdeg_error *err) {
     const size_t n = (size_t)g->n, edges = (size_t)g->start[n], room = 2 * n + 2 * edges + 1;
     fvdeg__pool scratch = fvdeg__pool_new(memory, 1);
@@ -5509,20 +5584,23 @@ static fvdeg_status fvdeg__linear_dissect(const fvdeg__linear_graph *g, fvdeg_me
     return FVDEG_OK;
 }
 
-// ---- Dense kernels. A dense matrix is a stack of strips of 8 rows, each stored by columns, so that
-// the operands of every product are contiguous. A tile is 8 columns of a strip.
+// ---- Dense kernels. A dense matrix is a stack of strips of 8 rows, each stored by columns, so that the operands of
+// every product are contiguous. A tile is 8 columns of a strip.
 
 typedef struct {
     // out = (in - a b') / t, for strips a and b of depth columns; only `columns` are stored. With
     // half = 0, t is the identity; else the upper (1) or transposed lower (2) factor in the tile lu.
     void (*tile)(fvdeg_real *out, const fvdeg_real *in, const fvdeg_real *a, const fvdeg_real *b, int depth,
                  const fvdeg_real *lu, int half, int columns);
-    // y += alpha x, and x . y, for n a multiple of 16.
+    // y += alpha x; x . y; and y = a b entry by entry, plus c unless that is null. n % 16 is 0.
     void (*add)(fvdeg_real *y, fvdeg_real alpha, const fvdeg_real *x, int n);
     fvdeg_real (*dot)(const fvdeg_real *x, const fvdeg_real *y, int n);
+    void (*scale)(fvdeg_real *y, const fvdeg_real *a, const fvdeg_real *b, const fvdeg_real *c, int n);
     const char *name;
 } fvdeg__linear_kernels;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names, types and attributes
+// A loop over 0 to 7 that is unrolled, so that the arrays it indexes live in registers.
 #if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
 #define FVDEG__EIGHT(j) _Pragma("GCC unroll 8") for (int j = 0; j < 8; j++)
 #else
@@ -5530,8 +5608,7 @@ typedef struct {
 #endif
 
 // Defines the kernels for a type V of up to 8 reals, which may be one plain real.
-// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a type and attributes
-#define FVDEG__KERNELS(V, attributes)                                                                                  \
+#define FVDEG__KERNELS(V, name, attributes)                                                                            \
     attributes static void V##_tile(fvdeg_real *out, const fvdeg_real *in, const fvdeg_real *a, const fvdeg_real *b,   \
                                     int depth, const fvdeg_real *lu, int half, int columns) {                          \
         for (int r = 0; r < 8; r += (int)(sizeof(V) / sizeof *in)) {                                                   \
@@ -5554,6 +5631,14 @@ typedef struct {
     attributes static void V##_add(fvdeg_real *y, fvdeg_real alpha, const fvdeg_real *x, int n) {                      \
         for (int i = 0; i < n; i += (int)(sizeof(V) / sizeof *x)) *(V *)(y + i) += *(const V *)(x + i) * alpha;        \
     }                                                                                                                  \
+    attributes static void V##_scale(fvdeg_real *y, const fvdeg_real *a, const fvdeg_real *b, const fvdeg_real *c,     \
+                                     int n) {                                                                          \
+        for (int i = 0; i < n; i += (int)(sizeof(V) / sizeof *y)) {                                                    \
+            V product = *(const V *)(a + i) * *(const V *)(b + i);                                                     \
+            if (c) product += *(const V *)(c + i);                                                                     \
+            *(V *)(y + i) = product;                                                                                   \
+        }                                                                                                              \
+    }                                                                                                                  \
     attributes static fvdeg_real V##_dot(const fvdeg_real *x, const fvdeg_real *y, int n) {                            \
         enum { lanes = sizeof(V) / sizeof *x };                                                                        \
         V even = {0}, odd = {0};                                                                                       \
@@ -5565,7 +5650,8 @@ typedef struct {
         even += odd, memcpy(parts, &even, sizeof parts);                                                               \
         for (int i = 0; i < lanes; i++) sum += parts[i];                                                               \
         return sum;                                                                                                    \
-    }
+    }                                                                                                                  \
+    static const fvdeg__linear_kernels V##_kernels = {V##_tile, V##_add, V##_dot, V##_scale, "sparse LU (" name ")"}
 // NOLINTEND(bugprone-macro-parentheses)
 
 #define FVDEG__VECTOR(bytes) __attribute__((vector_size(bytes), aligned(4), may_alias))
@@ -5577,33 +5663,27 @@ typedef struct {
 
 #ifdef FVDEG__VECTORS
 typedef fvdeg_real fvdeg__linear_base FVDEG__VECTOR(16);
-#define FVDEG__BASE_NAME "sparse LU (128-bit vectors)"
+FVDEG__KERNELS(fvdeg__linear_base, "128-bit vectors", FVDEG__FUSED);
 #else
 typedef fvdeg_real fvdeg__linear_base;
-#define FVDEG__BASE_NAME "sparse LU (portable)"
+FVDEG__KERNELS(fvdeg__linear_base, "portable", FVDEG__FUSED);
 #endif
-FVDEG__KERNELS(fvdeg__linear_base, FVDEG__FUSED)
 
 #if defined(FVDEG__X86) && !defined(_WIN32) // whose compilers misalign wide vectors on the stack
 #define FVDEG__DISPATCH
 typedef fvdeg_real fvdeg__linear_avx2 FVDEG__VECTOR(32);
 typedef fvdeg_real fvdeg__linear_avx512 FVDEG__VECTOR(8 * sizeof(fvdeg_real));
-FVDEG__KERNELS(fvdeg__linear_avx2, FVDEG__FUSED __attribute__((target("avx2,fma"))))
-FVDEG__KERNELS(fvdeg__linear_avx512, FVDEG__FUSED __attribute__((target("avx512f,avx512vl,fma"))))
+FVDEG__KERNELS(fvdeg__linear_avx2, "AVX2", FVDEG__FUSED __attribute__((target("avx2,fma"))));
+FVDEG__KERNELS(fvdeg__linear_avx512, "AVX-512", FVDEG__FUSED __attribute__((target("avx512vl,fma"))));
 #endif
 
-static fvdeg__linear_kernels fvdeg__linear_best_kernels(void) {
-    fvdeg__linear_kernels base = {fvdeg__linear_base_tile, fvdeg__linear_base_add, fvdeg__linear_base_dot,
-                                  FVDEG__BASE_NAME};
+// The widest that this processor runs.
+static const fvdeg__linear_kernels *fvdeg__linear_best_kernels(void) {
 #ifdef FVDEG__DISPATCH
-    fvdeg__linear_kernels avx2 = {fvdeg__linear_avx2_tile, fvdeg__linear_avx2_add, fvdeg__linear_avx2_dot,
-                                  "sparse LU (AVX2)"};
-    fvdeg__linear_kernels avx512 = {fvdeg__linear_avx512_tile, fvdeg__linear_avx512_add, fvdeg__linear_avx512_dot,
-                                    "sparse LU (AVX-512)"};
-    if (__builtin_cpu_supports("avx512vl")) return avx512;
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return avx2;
+    if (__builtin_cpu_supports("avx512vl")) return &fvdeg__linear_avx512_kernels;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &fvdeg__linear_avx2_kernels;
 #endif
-    return base;
+    return &fvdeg__linear_base_kernels;
 }
 
 // count reals that start on a cache line.
@@ -5612,9 +5692,9 @@ static fvdeg_real *fvdeg__linear_reals(fvdeg__pool *pool, uint64_t count) {
     return p ? p + (0 - (uintptr_t)p) % 64 / sizeof *p : NULL;
 }
 
-// ---- Multifrontal LU (Duff and Reid 1983). A front is a dense matrix that holds some consecutive
-// pivots and then their border, the later rows that they touch; both are padded to whole strips.
-// What elimination leaves of the border waits on a stack to be added into the parent's front.
+// ---- Multifrontal LU (Duff and Reid 1983). A front is a dense matrix that holds some consecutive pivots and then
+// their border, the later rows that they touch; both are padded to whole strips. What elimination leaves of the
+// border waits on a stack to be added into the parent's front.
 
 typedef struct {
     int source, row, column; // off[source] belongs at (row, column), off[source ^ 1] opposite
@@ -5627,12 +5707,12 @@ typedef struct {
 } fvdeg__linear_front;
 
 typedef struct {
-    fvdeg__linear_kernels kernels;
+    const fvdeg__linear_kernels *kernels;
     int count, *order;
     fvdeg__linear_front *fronts;
     int *rows, *above; // of the borders: the row in the ordered matrix, and in the parent's front
     fvdeg__linear_entry *entries;
-    fvdeg_real *factors, *stack, *front, *x;
+    fvdeg_real *l, *u, *stack, *front, *x;
     fvdeg_real stored, effort; // entries with padding; the sum of fvdeg__linear_effort
 } fvdeg__linear_lu;
 
@@ -5643,18 +5723,18 @@ FVDEG__INLINE size_t fvdeg__linear_at(int i, int j, int n) {
     return (size_t)(i & ~7) * (size_t)n + (size_t)(8 * j + (i & 7));
 }
 
-// Where a front keeps its factors from row i on, a multiple of 8: a strip of L, then one of U
-// transposed, each of min(i, pivots) columns, and among the pivots the diagonal tile. U has a unit
-// diagonal, and the tile holds the reciprocals of L's.
+// Where a front keeps its rows of L, and of U transposed, from i on, a multiple of 8: a strip of min(i, pivots)
+// columns, and among the pivots the diagonal tile, which holds both factors. U has a unit diagonal, and the tile has
+// the reciprocals of L's.
 FVDEG__INLINE size_t fvdeg__linear_strip(int pivots, int i) {
-    const int square = i < pivots ? i : fvdeg__linear_pad(pivots);
-    return (size_t)square * (size_t)square + 2 * (size_t)(i - square) * (size_t)pivots;
+    const size_t square = (size_t)(i < pivots ? i : fvdeg__linear_pad(pivots));
+    return square * (square + 8) / 2 + ((size_t)i - square) * (size_t)pivots;
 }
 
 // A model of the time that a front takes, in multiplications.
 static fvdeg_real fvdeg__linear_effort(int pivots, int border) {
     const fvdeg_real k = (fvdeg_real)pivots, m = (fvdeg_real)border;
-    return 4000 + 20 * m * m + k * (12 * (k + 2 * m) + k * k / 3 + k * m + m * m);
+    return 3000 + 20 * m * m + k * (40 * (k + 2 * m) + k * k / 3 + k * m + m * m);
 }
 
 // The elimination tree, by ordered row.
@@ -5664,8 +5744,8 @@ typedef struct {
     int top, mark, end; // the last row of its front; counters
 } fvdeg__linear_node;
 
-// Finds the tree (Liu 1990), joins a row to its parent's front where that saves time, and reorders
-// so that fronts and subtrees are contiguous. Returns the entries of L and U.
+// Finds the tree (Liu 1990), joins a row to its parent's front where that saves time, and reorders so that fronts and
+// subtrees are contiguous. Returns the entries of L and U.
 static size_t fvdeg__linear_tree(const fvdeg__linear_graph *g, fvdeg__linear_node *t, int *fronts) {
     const int n = g->n;
     size_t fill = (size_t)n;
@@ -5734,13 +5814,14 @@ static void fvdeg__linear_lay_out(fvdeg__linear_lu *lu, int n, fvdeg__pool *pool
         f->rows = (size_t)rows, f->entry = (size_t)entries;
         f->factors = (size_t)factors, f->stack = (size_t)top;
         rows += m, entries += (uint64_t)f->entries, top += m * m;
-        factors += p * p + 2 * m * (uint64_t)f->pivots;
+        factors += p * (p + 8) / 2 + m * (uint64_t)f->pivots;
         if (top > stack) stack = top;
         if (p + m > widest) widest = p + m;
-        lu->effort += fvdeg__linear_effort(f->pivots, f->border), lu->stored = (fvdeg_real)factors;
+        lu->effort += fvdeg__linear_effort(f->pivots, f->border), lu->stored = 2 * (fvdeg_real)factors;
         f->border = f->entries = 0;
     }
-    lu->factors = fvdeg__linear_reals(pool, factors), lu->stack = fvdeg__linear_reals(pool, stack);
+    lu->l = fvdeg__linear_reals(pool, factors), lu->u = fvdeg__linear_reals(pool, factors);
+    lu->stack = fvdeg__linear_reals(pool, stack);
     lu->front = fvdeg__linear_reals(pool, widest * widest), lu->x = FVDEG__TAKE(pool, fvdeg_real, n);
     lu->rows = FVDEG__TAKE(pool, int, rows), lu->above = FVDEG__TAKE(pool, int, rows);
     lu->entries = FVDEG__TAKE(pool, fvdeg__linear_entry, entries);
@@ -5760,7 +5841,7 @@ static fvdeg_status fvdeg__linear_analyse(fvdeg__linear *s, fvdeg__linear_lu *lu
     for (int i = 0; i < n; i++) g.order[i] = nodes.order[i / b] * b + i % b, g.place[g.order[i]] = i;
     t = FVDEG__TAKE(scratch, fvdeg__linear_node, n + 1), owner = FVDEG__TAKE(scratch, int, n + 1);
     FVDEG__TRY(fvdeg__pool_check(scratch, err));
-    s->head.solver.fill = fvdeg__linear_tree(&g, t, &lu->count);
+    const size_t fill = fvdeg__linear_tree(&g, t, &lu->count);
     lu->fronts = FVDEG__TAKE(pool, fvdeg__linear_front, lu->count + 1);
     lu->order = FVDEG__TAKE(pool, int, n);
     FVDEG__TRY(fvdeg__pool_check(pool, err));
@@ -5779,7 +5860,7 @@ static fvdeg_status fvdeg__linear_analyse(fvdeg__linear *s, fvdeg__linear_lu *lu
     fvdeg__linear_lay_out(lu, n, pool);
     FVDEG__TRY(fvdeg__pool_check(pool, err));
     fvdeg__linear_borders(lu, &g, owner);
-    lu->kernels = fvdeg__linear_best_kernels();
+    lu->kernels = fvdeg__linear_best_kernels(), s->head.solver.fill = fill;
     return FVDEG_OK;
 }
 
@@ -5810,8 +5891,8 @@ static void fvdeg__linear_assemble(const fvdeg__linear_lu *lu, const fvdeg__line
     }
 }
 
-// Factors a tile in place. Returns the first row with a bad pivot, or 8.
-static int fvdeg__linear_pivot(fvdeg_real *t) {
+// Factors a tile in place, and copies it. Returns the first row with a bad pivot, or 8.
+static int fvdeg__linear_pivot(fvdeg_real *t, fvdeg_real *copy) {
     FVDEG__EIGHT(p) {
         t[9 * p] = 1 / t[9 * p];
         if (!fvdeg__linear_usable(t[9 * p])) return p;
@@ -5820,31 +5901,32 @@ static int fvdeg__linear_pivot(fvdeg_real *t) {
             FVDEG__EIGHT(i) if (i > p) t[8 * j + i] -= t[8 * p + i] * t[8 * j + p];
         }
     }
+    memcpy(copy, t, 64 * sizeof *t);
     return 8;
 }
 
-// Finishes the tiles at (i, j) and (j, i), i >= j, of a front of n rows, by Crout's method.
-// Returns as fvdeg__linear_pivot does.
+// Finishes the tiles at (i, j) and (j, i), i >= j, of a front of n rows, by Crout's method. Returns as
+// fvdeg__linear_pivot does.
 FVDEG__INLINE int fvdeg__linear_tiles(const fvdeg__linear_lu *lu, const fvdeg__linear_front *f, int n, int i, int j) {
-    const int k = f->pivots, p = fvdeg__linear_pad(k), depth = j < k ? j : k;
-    fvdeg_real *li = lu->factors + f->factors + fvdeg__linear_strip(k, i);
-    fvdeg_real *lj = lu->factors + f->factors + fvdeg__linear_strip(k, j);
-    fvdeg_real *ui = li + 8 * (i < k ? i : k), *uj = lj + 8 * depth, *diagonal = uj + 8 * depth;
+    const int k = f->pivots, p = fvdeg__linear_pad(k);
+    const size_t at_i = f->factors + fvdeg__linear_strip(k, i);
+    const size_t at_j = f->factors + fvdeg__linear_strip(k, j);
+    fvdeg_real *li = lu->l + at_i, *ui = lu->u + at_i, *lj = lu->l + at_j, *uj = lu->u + at_j;
     const fvdeg_real *below = lu->front + fvdeg__linear_at(i, j, n);
     const fvdeg_real *right = lu->front + fvdeg__linear_at(j, i, n);
     if (j >= k) {
         fvdeg_real *rest = lu->stack + f->stack;
-        lu->kernels.tile(rest + fvdeg__linear_at(i - p, j - p, n - p), below, li, uj, k, NULL, 0, 8);
+        lu->kernels->tile(rest + fvdeg__linear_at(i - p, j - p, n - p), below, li, uj, k, NULL, 0, 8);
         if (i == j) return 8;
-        lu->kernels.tile(rest + fvdeg__linear_at(j - p, i - p, n - p), right, lj, ui, k, NULL, 0, 8);
+        lu->kernels->tile(rest + fvdeg__linear_at(j - p, i - p, n - p), right, lj, ui, k, NULL, 0, 8);
     } else if (i > j) {
         fvdeg_real turned[64];
         FVDEG__EIGHT(c) FVDEG__EIGHT(r) turned[8 * c + r] = right[8 * r + c];
-        lu->kernels.tile(li + 8 * j, below, li, uj, j, diagonal, 1, k - j);
-        lu->kernels.tile(ui + 8 * j, turned, ui, lj, j, diagonal, 2, k - j);
+        lu->kernels->tile(li + 8 * j, below, li, uj, j, lj + 8 * j, 1, k - j);
+        lu->kernels->tile(ui + 8 * j, turned, ui, lj, j, lj + 8 * j, 2, k - j);
     } else {
-        lu->kernels.tile(diagonal, below, li, uj, j, NULL, 0, 8);
-        return fvdeg__linear_pivot(diagonal);
+        lu->kernels->tile(lj + 8 * j, below, lj, uj, j, NULL, 0, 8);
+        return fvdeg__linear_pivot(lj + 8 * j, uj + 8 * j);
     }
     return 8;
 }
@@ -5872,14 +5954,13 @@ static void fvdeg__linear_forward(const fvdeg__linear_lu *lu, const fvdeg__linea
     const int k = f->pivots, p = fvdeg__linear_pad(k), *rows = lu->rows + f->rows;
     fvdeg_real *x = lu->x + f->first;
     for (int i = 0; i < p + f->border; i += 8) {
-        const fvdeg_real *l = lu->factors + f->factors + fvdeg__linear_strip(k, i);
+        const fvdeg_real *l = lu->l + f->factors + fvdeg__linear_strip(k, i);
         fvdeg_real sum[8] = {0};
-        for (int j = 0; j < i && j < k; j++) FVDEG__EIGHT(r) sum[r] += l[8 * j + r] * x[j];
+        for (int j = 0; j < i && j < k; j++, l += 8) FVDEG__EIGHT(r) sum[r] += l[r] * x[j];
         if (i >= k) {
             FVDEG__EIGHT(r) lu->x[rows[i - p + r]] -= sum[r]; // padding takes zero from row 0
             continue;
         }
-        l += 16 * i;
         FVDEG__EIGHT(j) if (i + j < k) {
             x[i + j] = (x[i + j] - sum[j]) * l[9 * j];
             FVDEG__EIGHT(r) if (r > j) sum[r] += l[8 * j + r] * x[i + j];
@@ -5893,18 +5974,20 @@ static void fvdeg__linear_backward(const fvdeg__linear_lu *lu, const fvdeg__line
     fvdeg_real *x = lu->x + f->first;
     for (int i = p + fvdeg__linear_pad(f->border) - 8; i >= 0; i -= 8) {
         const int depth = i < k ? i : k;
-        const fvdeg_real *u = lu->factors + f->factors + fvdeg__linear_strip(k, i) + 8 * depth;
+        const fvdeg_real *u = lu->u + f->factors + fvdeg__linear_strip(k, i) + 8 * depth;
         fvdeg_real y[8];
         if (i >= k) {
             FVDEG__EIGHT(r) y[r] = lu->x[rows[i - p + r]];
         } else {
             FVDEG__EIGHT(r) y[r] = i + r < k ? x[i + r] : 0;
-            FVDEG__EIGHT(j) FVDEG__EIGHT(r) if (r < 7 - j) y[r] -= u[8 * (i + 7 - j) + r] * y[7 - j];
+            FVDEG__EIGHT(j) FVDEG__EIGHT(r) if (r < 7 - j) y[r] -= u[8 * (7 - j) + r] * y[7 - j];
             FVDEG__EIGHT(r) if (i + r < k) x[i + r] = y[r];
         }
-        for (int j = 0; j < depth; j++, u += 8)
+        for (int j = depth - 1; j >= 0; j--) {
+            u -= 8;
             x[j] -= (u[0] * y[0] + u[2] * y[2] + u[4] * y[4] + u[6] * y[6]) +
                     (u[1] * y[1] + u[3] * y[3] + u[5] * y[5] + u[7] * y[7]);
+        }
     }
 }
 
@@ -5925,12 +6008,13 @@ static fvdeg_status fvdeg__linear_lu_in(fvdeg__linear *s, fvdeg__pool *pool, fvd
     fvdeg_status status = fvdeg__pool_check(pool, err);
     if (!status) status = fvdeg__linear_analyse(s, lu, pool, &scratch, err);
     fvdeg__pool_free(scratch);
-    if (!status) s->method = lu, s->head.solver.name = lu->kernels.name;
+    if (!status) s->method = lu;
     return status;
 }
 
 static fvdeg_status fvdeg__linear_lu_set_up(fvdeg__linear *s, fvdeg_error *err) {
     s->factor = fvdeg__linear_lu_factor, s->solve = fvdeg__linear_lu_solve;
+    s->head.solver.name = fvdeg__linear_best_kernels()->name;
     return fvdeg__linear_lu_in(s, &s->head.pool, err);
 }
 
@@ -5940,9 +6024,9 @@ FVDEG_API fvdeg_linear_solver *fvdeg_sparse_lu(const fvdeg_matrix *matrix, fvdeg
     return fvdeg__linear_new(matrix, memory, fvdeg__linear_lu_set_up, err);
 }
 
-// ---- Incomplete LU. The matrix is a list of edges sorted by their first end, so that every sweep
-// is one flat loop; it is renumbered along a wave front, so that neighbouring steps do not wait for
-// each other; and it leaves out edges that are zero and nodes that have no other.
+// ---- Incomplete LU. The matrix is a list of edges sorted by their first end, so that every sweep is one flat loop;
+// it is renumbered along a wave front, so that neighbouring steps do not wait for each other; and it leaves out edges
+// that are zero and nodes that have no other.
 
 typedef struct {
     int i, j; // i < j
@@ -5951,10 +6035,11 @@ typedef struct {
 
 enum { FVDEG__DIRECTIONS = 8, FVDEG__LEVELS = 12, FVDEG__LEVEL_VECTORS = 8 };
 
-// One matrix of the multigrid hierarchy, with a system to solve. Isolated nodes pad n to a multiple
-// of 16. In r and w, each row is divided by its diagonal entry.
+// One matrix of the multigrid hierarchy, with a system to solve. Isolated nodes pad n to a multiple of 16. On the
+// first level, the rows of r and w are divided by their diagonal entries.
 typedef struct {
     int n, count, *coarse; // of nodes and edges; each node's aggregate, or -1
+    const fvdeg__linear_kernels *kernels;
     fvdeg__linear_edge *edges;
     fvdeg_real *diagonal, *weight; // and its reciprocal
     fvdeg_real *inverse, *rest;    // 1 / pivot; diagonal - pivot
@@ -5965,35 +6050,33 @@ typedef struct {
 // Lays out the vectors of a level whose first n diagonal entries are in place.
 static void fvdeg__linear_level_at(fvdeg__linear_level *l, int n) {
     for (; n % 16; n++) l->diagonal[n] = 1;
+    l->kernels = fvdeg__linear_best_kernels();
     l->n = n, l->weight = l->diagonal + n, l->inverse = l->weight + n, l->rest = l->inverse + n;
     l->x = l->rest + n, l->r = l->x + n, l->y = l->r + n, l->t = l->y + n, l->z = l->t + n;
     for (int i = 0; i < n; i++) l->weight[i] = 1 / l->diagonal[i];
 }
 
-// The pivots P of M = (P + L) / P (P + U), where L and U are the matrix's own. M has the matrix's
-// diagonal, or else keeps its column sums (Gustafsson 1978). A pivot is raised where the
-// sweeps would grow without bound. Returns the first node whose pivot is not finite, or -1.
-static int fvdeg__linear_pivots(const fvdeg__linear_level *l, int keep_sums) {
+// The pivots P of M = (P + L) / P (P + U), where L and U are the matrix's own. M has the matrix's diagonal, or else
+// keeps its column sums (Gustafsson 1978). With one species, a pivot is raised where the sweeps would grow without
+// bound. Returns the first node that is not finite, or -1.
+static int fvdeg__linear_pivots(const fvdeg__linear_level *l, int species, int keep_sums) {
     const fvdeg__linear_edge *e = l->edges, *end = e + l->count;
     memcpy(l->inverse, l->diagonal, (size_t)l->n * sizeof *l->inverse);
     for (int i = 0; i < l->n; i++) {
         const fvdeg__linear_edge *first = e;
-        const fvdeg_real sign = l->diagonal[i] < 0 ? -1 : 1;
-        fvdeg_real row = 0, column = 0, sum = 0, pivot, inverse;
+        const fvdeg_real diagonal = l->diagonal[i];
+        fvdeg_real row = 0, column = 0, sum = 0, pivot = l->inverse[i], least, inverse;
         for (; e < end && e->i == i; e++) {
-            fvdeg_real ij = fvdeg__abs(e->ij), ji = fvdeg__abs(e->ji);
-            if (e->ij * e->ji < 0) ij = ji = fvdeg__max(ij, ji); // centred convection
-            row += ij, column += ji, sum += e->ji;
+            fvdeg_real ij = e->ij * l->weight[i], ji = e->ji * l->weight[e->j];
+            if (ij * ji < 0) column += ij = fvdeg__max(fvdeg__abs(ij), fvdeg__abs(ji)); // centred
+            row += fvdeg__abs(ij), column += fvdeg__abs(e->ji * l->weight[i]), sum += e->ji;
         }
-        if (!fvdeg__finite(l->inverse[i] + row + column)) return i;
-        pivot = fvdeg__max(fvdeg__min(row, column), FVDEG__EPS * sign * l->diagonal[i]);
-        pivot = sign * fvdeg__max(pivot, sign * l->inverse[i]);
-        l->inverse[i] = inverse = 1 / pivot, l->rest[i] = l->diagonal[i] - pivot;
-        sum = fvdeg__min(-sum * inverse, 1);
-        for (; first < e; first++) {
-            fvdeg_real own = -first->ji * inverse;
-            l->inverse[first->j] += first->ij * (keep_sums ? fvdeg__max(sum, own) : own);
-        }
+        if (!fvdeg__finite(pivot + row + column)) return i;
+        least = fvdeg__max(species > 1 ? 0 : fvdeg__min(row, column), FVDEG__R(FVDEG__ROOT_EPS));
+        pivot = diagonal * fvdeg__max(least, fvdeg__abs(pivot * l->weight[i]));
+        l->inverse[i] = inverse = 1 / pivot, l->rest[i] = diagonal - pivot;
+        sum = keep_sums ? fvdeg__min(-sum * inverse, 1) : -FVDEG__HUGE;
+        for (; first < e; first++) l->inverse[first->j] += first->ij * fvdeg__max(sum, -first->ji * inverse);
     }
     return -1;
 }
@@ -6003,15 +6086,15 @@ static void fvdeg__linear_smooth(const fvdeg__linear_level *l, fvdeg_real *t, fv
     const fvdeg__linear_edge *edges = l->edges, *end = edges + l->count, *e;
     const fvdeg_real *inverse = l->inverse;
     for (e = edges; e < end; e++) t[e->j] -= e->ji * inverse[e->i] * t[e->i];
-    for (int i = 0; i < l->n; i++) z[i] = inverse[i] * t[i];
+    l->kernels->scale(z, inverse, t, NULL, l->n);
     for (e = end; e > edges; e--) z[e[-1].i] -= e[-1].ij * inverse[e[-1].i] * z[e[-1].j];
-    for (int i = 0; i < l->n; i++) t[i] += l->rest[i] * z[i];
+    l->kernels->scale(t, l->rest, z, t, l->n);
     for (e = edges; e < end; e++) t[e->j] += e->ji * z[e->i];
 }
 
 // w = A z
 static void fvdeg__linear_times(const fvdeg__linear_level *l, const fvdeg_real *z, fvdeg_real *w) {
-    for (int i = 0; i < l->n; i++) w[i] = l->diagonal[i] * z[i];
+    l->kernels->scale(w, l->diagonal, z, NULL, l->n);
     for (const fvdeg__linear_edge *e = l->edges, *end = e + l->count; e < end; e++)
         w[e->i] += e->ij * z[e->j], w[e->j] += e->ji * z[e->i];
 }
@@ -6023,7 +6106,7 @@ typedef struct {
 } fvdeg__linear_link;
 
 typedef struct {
-    fvdeg__linear_kernels kernels;
+    int block;
     fvdeg__linear_link *links;
     int *order, *number, *row, active; // the row of each node; its number if active; the inverse
     fvdeg_real *unit;                  // of each species in the first level
@@ -6032,7 +6115,7 @@ typedef struct {
     // Room for the coarse levels, and for building them.
     fvdeg__linear_edge *edges, *edges_end;
     fvdeg_real *reals, *reals_end;
-    int *maps, *species, *group, *head, *next;
+    int *species, *group, *head, *next;
     // The sparse LU, in fvdeg_auto_linear.
     fvdeg_memory reserve; // where it will be, if it is not analysed yet
     fvdeg_real *full;     // a vector of all rows
@@ -6046,9 +6129,9 @@ FVDEG__INLINE fvdeg_real fvdeg__linear_bond(const fvdeg__linear_edge *e, const i
     return species[e->i] == species[e->j] ? -(e->ij + e->ji) : 0;
 }
 
-// Pairs each node of l with its best free neighbour, or else adds it to the group that binds it
-// most; returns the count of groups. A bond counts relative to the smaller diagonal, so that what a
-// group cannot represent is rough. Rows that their diagonal rules get no group: sweeps settle them.
+// Pairs each node of l with its best free neighbour, or else adds it to the group that binds it most; returns the
+// count of groups. A bond counts relative to the smaller diagonal, so that what a group cannot represent is rough.
+// Rows that their diagonal rules get no group: sweeps settle them.
 static int fvdeg__linear_match(const fvdeg__linear_krylov *k, const fvdeg__linear_level *l, fvdeg_real least,
                                fvdeg_real *best, fvdeg_real *sum) {
     const fvdeg__linear_edge *e, *end = l->edges + l->count;
@@ -6077,8 +6160,8 @@ static int fvdeg__linear_match(const fvdeg__linear_krylov *k, const fvdeg__linea
     return count;
 }
 
-// Sums the rows and the columns of each of n groups, from l into c, whose edges and diagonal have
-// room. Edges are first threaded into a list for each group.
+// Sums the rows and the columns of each of n groups, from l into c, whose edges and diagonal have room. Edges are
+// first threaded into a list for each group.
 static void fvdeg__linear_gather_groups(const fvdeg__linear_krylov *k, const fvdeg__linear_level *l, int n,
                                         fvdeg__linear_level *c) {
     const int *group = k->group;
@@ -6102,13 +6185,13 @@ static void fvdeg__linear_gather_groups(const fvdeg__linear_krylov *k, const fvd
             c->edges[seen[h]].ij += turned ? from->ji : from->ij;
             c->edges[seen[h]].ji += turned ? from->ij : from->ji;
         }
-        if (!fvdeg__linear_usable(1 / c->diagonal[g])) c->diagonal[g] = 1 / FVDEG__EPS;
+        if (!fvdeg__linear_usable(1 / c->diagonal[g])) c->diagonal[g] = FVDEG__HUGE / 1024; // floating: leave it
     }
     c->count = count;
 }
 
-// Builds the level after l by several rounds of matching, with its edges and vectors at the given
-// places. Returns 0 if that achieves little, or there is no room.
+// Builds the level after l by several rounds of matching, with its edges and vectors at the given places. Returns 0
+// if that achieves little, or there is no room.
 static int fvdeg__linear_coarsen(const fvdeg__linear_krylov *k, fvdeg__linear_level *l, fvdeg__linear_edge *edges,
                                  fvdeg_real *reals) {
     fvdeg__linear_level from = *l, *c = l + 1;
@@ -6135,15 +6218,16 @@ static int fvdeg__linear_coarsen(const fvdeg__linear_krylov *k, fvdeg__linear_le
     memcpy(reals, from.diagonal, (size_t)from.n * sizeof *reals);
     fvdeg__linear_level_at(c, from.n);
     for (int g = from.n; g < c->n; g++) k->species[g] = 0;
-    return fvdeg__linear_pivots(c, 0) < 0;
+    return fvdeg__linear_pivots(c, k->block, 0) < 0;
 }
 
-static void fvdeg__linear_hierarchy(fvdeg__linear_krylov *k, int block) {
+// Builds as many levels as help and fit. Smoothing needs the plain pivots.
+static void fvdeg__linear_hierarchy(fvdeg__linear_krylov *k) {
     fvdeg__linear_level *l = k->levels;
     fvdeg__linear_edge *edges = k->edges;
     fvdeg_real *reals = k->reals;
-    for (int i = 0; i < l->n; i++) k->species[i] = i < k->active ? k->row[i] % block : 0;
-    fvdeg__linear_pivots(l, 0);
+    for (int i = 0; i < l->n; i++) k->species[i] = i < k->active ? k->row[i] % k->block : 0;
+    fvdeg__linear_pivots(l, k->block, 0);
     for (k->depth = 1; k->depth < FVDEG__LEVELS && l->count; k->depth++) {
         if (!fvdeg__linear_coarsen(k, l, edges, reals)) break;
         l++, edges += l->count, reals = l->z + 4 * l->n;
@@ -6153,12 +6237,12 @@ static void fvdeg__linear_hierarchy(fvdeg__linear_krylov *k, int block) {
 // The length of a coarse correction, given the one that minimises the energy if there is any.
 static fvdeg_real fvdeg__linear_length(fvdeg_real best) { return best > 0 ? fvdeg__min(best, 4) : 1; }
 
-// The K-cycle (Notay and Vassilevski 2008): up to two conjugate steps on the next level, then a
-// sweep. Finds z for the right-hand side w, which becomes A z. Recursion ends with the levels.
+// The K-cycle (Notay and Vassilevski 2008): up to two conjugate steps on the next level, then a sweep. Finds z for
+// the right-hand side w, which becomes A z. Recursion ends with the levels.
 static void fvdeg__linear_cycle(const fvdeg__linear_krylov *k, const fvdeg__linear_level *l, fvdeg_real *z,
                                 fvdeg_real *w) {
     const fvdeg__linear_level *c = l + 1;
-    const fvdeg__linear_kernels *v = &k->kernels;
+    const fvdeg__linear_kernels *v = l->kernels;
     fvdeg_real energy, first;
     if (c >= k->levels + k->depth) {
         fvdeg__linear_smooth(l, w, z);
@@ -6196,7 +6280,7 @@ typedef enum { FVDEG__SWEEPS, FVDEG__MULTIGRID, FVDEG__OLD_FACTORS } fvdeg__line
 static void fvdeg__linear_precondition(fvdeg__linear *s, fvdeg__linear_level *l, fvdeg__linear_stage stage,
                                        const fvdeg_real *v, fvdeg_real *z, fvdeg_real *w) {
     const fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
-    for (int i = 0; i < l->n; i++) w[i] = v[i] * l->diagonal[i];
+    l->kernels->scale(w, l->diagonal, v, NULL, l->n);
     if (stage == FVDEG__OLD_FACTORS) {
         memset(k->full, 0, (size_t)s->n * sizeof *k->full);
         for (int i = 0; i < k->active; i++) k->full[k->row[i]] = w[i];
@@ -6208,15 +6292,15 @@ static void fvdeg__linear_precondition(fvdeg__linear *s, fvdeg__linear_level *l,
     } else {
         fvdeg__linear_smooth(l, w, z);
     }
-    for (int i = 0; i < l->n; i++) w[i] *= l->weight[i];
+    l->kernels->scale(w, l->weight, w, NULL, l->n);
 }
 
-// Minimises the residual over at most `most` directions, and returns how many it took (GCR:
-// Eisenstat, Elman and Schultz 1983). Where the residual stalls, the next direction comes from the
-// last instead (Jiranek and Rozloznik 2010). Only the w are made orthogonal; x makes up for that.
+// Minimises the residual over at most `most` directions, and returns how many it took (GCR: Eisenstat, Elman and
+// Schultz 1983). Where the residual stalls, the next direction comes from the last instead (Jiranek and Rozloznik
+// 2010). Only the w are made orthogonal; x makes up for that.
 static int fvdeg__linear_gcr(fvdeg__linear *s, fvdeg__linear_level *l, fvdeg__linear_stage stage, fvdeg_real target,
                              int most) {
-    const fvdeg__linear_kernels *kernels = &((fvdeg__linear_krylov *)s->iteration)->kernels;
+    const fvdeg__linear_kernels *kernels = l->kernels;
     fvdeg_real h[FVDEG__DIRECTIONS][FVDEG__DIRECTIONS], step[FVDEG__DIRECTIONS];
     const fvdeg_real *v = l->r;
     const size_t n = (size_t)l->n;
@@ -6242,6 +6326,13 @@ static int fvdeg__linear_gcr(fvdeg__linear *s, fvdeg__linear_level *l, fvdeg__li
     return count;
 }
 
+// Sets r to the right-hand side at the active nodes, in their units and divided by the diagonal.
+static void fvdeg__linear_gather(const fvdeg__linear_krylov *k, const fvdeg_real *b, fvdeg_real *r) {
+    for (int i = 0; i < k->active; i++) r[i] = b[k->row[i]] * k->levels->weight[i];
+    for (int i = k->active; i < k->levels->n; i++) r[i] = 0;
+    for (int i = 0; k->block > 1 && i < k->active; i++) r[i] /= k->unit[k->row[i] % k->block];
+}
+
 // A solve in progress. The first level holds the system with b divided by scale.
 typedef struct {
     const fvdeg_real *b;
@@ -6249,8 +6340,8 @@ typedef struct {
     int iterations;                     // in the latest stage
 } fvdeg__linear_task;
 
-// Iterates until the task is done, and then returns 1; or until the steps are used up, or a
-// round of directions shrinks the residual by less than the factor `slow`.
+// Iterates until the task is done, and then returns 1; or until the steps are used up, or a round of directions
+// shrinks the residual by less than the factor `slow`.
 static int fvdeg__linear_iterate(fvdeg__linear *s, fvdeg__linear_task *task, fvdeg__linear_stage stage,
                                  fvdeg_real steps, fvdeg_real slow) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
@@ -6261,25 +6352,24 @@ static int fvdeg__linear_iterate(fvdeg__linear *s, fvdeg__linear_task *task, fvd
         const fvdeg_real before = l->norm;
         const int left = most - task->iterations;
         int count = fvdeg__linear_gcr(s, l, stage, target, left < FVDEG__DIRECTIONS ? left : FVDEG__DIRECTIONS);
-        fvdeg_real rounding = FVDEG__EPS * fvdeg__sqrt(k->kernels.dot(l->x, l->x, l->n));
+        fvdeg_real rounding = FVDEG__EPS * fvdeg__sqrt(l->kernels->dot(l->x, l->x, l->n));
         task->iterations += count, s->head.solver.iterations += count;
         if (l->norm <= target && 100 * rounding < target && stage == FVDEG__SWEEPS) return 1;
-        fvdeg__linear_times(l, l->x, l->r);
-        for (int i = 0; i < k->active; i++) {
-            fvdeg_real b = task->b[k->row[i]] * l->weight[i] / task->scale;
-            l->r[i] = (s->block > 1 ? b / k->unit[k->row[i] % s->block] : b) - l->r[i] * l->weight[i];
-        }
-        l->norm = fvdeg__sqrt(k->kernels.dot(l->r, l->r, l->n));
+        fvdeg__linear_times(l, l->x, l->r), fvdeg__linear_gather(k, task->b, l->t);
+        for (int i = 0; i < l->n; i++) l->r[i] = l->t[i] / task->scale - l->r[i] * l->weight[i];
+        l->norm = fvdeg__sqrt(l->kernels->dot(l->r, l->r, l->n));
         if (l->norm <= fvdeg__max(target, fvdeg__min(2 * rounding, task->start / 10))) return 1;
-        if (!(l->norm < slow * before)) break;
+        if (!(l->norm < slow * before)) // at the limit of the precision, or not converging
+            return l->norm <= fvdeg__min(100 * rounding, FVDEG__R(FVDEG__ROOT_EPS) * task->start);
     }
     return 0;
 }
 
 // Measures each species in units of its size after one sweep, so that all count in the norm.
-static void fvdeg__linear_balance(fvdeg__linear_krylov *k, int b, const fvdeg_real *x, fvdeg_real *size) {
+static void fvdeg__linear_balance(fvdeg__linear_krylov *k, const fvdeg_real *x, fvdeg_real *size) {
     fvdeg__linear_level *l = k->levels;
-    for (int i = 0; i < l->n; i++) l->t[i] = i < k->active ? x[k->row[i]] / k->unit[k->row[i] % b] : 0;
+    const int b = k->block;
+    fvdeg__linear_gather(k, x, l->t); // blocks have a unit diagonal
     fvdeg__linear_smooth(l, l->t, l->y);
     for (int c = 0; c < b; c++) size[c] = 0;
     for (int i = 0; i < k->active; i++) size[k->row[i] % b] = fvdeg__max(size[k->row[i] % b], fvdeg__abs(l->y[i]));
@@ -6291,29 +6381,29 @@ static void fvdeg__linear_balance(fvdeg__linear_krylov *k, int b, const fvdeg_re
     k->depth = 0;
 }
 
-static fvdeg__linear_task fvdeg__linear_begin(fvdeg__linear *s, const fvdeg_real *x, fvdeg_real tolerance) {
+// Starts from x = 0. The right-hand side is scaled so that its squares can be summed.
+static fvdeg__linear_task fvdeg__linear_begin(fvdeg__linear *s, const fvdeg_real *b, fvdeg_real tolerance) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
     fvdeg__linear_level *l = k->levels;
-    fvdeg__linear_task task = {x, FVDEG__TINY, 0, tolerance, 0};
-    if (s->block > 1) fvdeg__linear_balance(k, s->block, x, s->work);
+    fvdeg__linear_task task = {b, FVDEG__TINY, 0, tolerance, 0};
+    if (s->block > 1) fvdeg__linear_balance(k, b, s->work);
+    fvdeg__linear_gather(k, b, l->t);
+    for (int i = 0; i < l->n; i += 2)
+        task.scale = fvdeg__max(fvdeg__max(fvdeg__abs(l->t[i]), fvdeg__abs(l->t[i + 1])), task.scale);
     memset(l->x, 0, 2 * (size_t)l->n * sizeof *l->x); // and r
-    for (int i = 0; i < k->active; i++) {
-        l->r[i] = x[k->row[i]] * l->weight[i];
-        if (s->block > 1) l->r[i] /= k->unit[k->row[i] % s->block];
-        task.scale = fvdeg__max(fvdeg__abs(l->r[i]), task.scale);
-    }
-    for (int i = 0; i < k->active; i++) l->r[i] *= 1 / task.scale;
-    task.start = l->norm = fvdeg__sqrt(k->kernels.dot(l->r, l->r, l->n));
+    l->kernels->add(l->r, 1 / task.scale, l->t, l->n);
+    task.start = l->norm = fvdeg__sqrt(l->kernels->dot(l->r, l->r, l->n));
     return task;
 }
 
 // Writes the iterate to x, and solves the rows that are coupled to no other.
 static void fvdeg__linear_finish(const fvdeg__linear *s, fvdeg_real scale, fvdeg_real *x) {
     const fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
-    for (int i = 0; i < s->n && k->active < s->n; i++)
-        if (x[i] != 0) x[i] /= s->a->diagonal[i];
-    for (int i = 0; i < k->active; i++)
-        x[k->row[i]] = k->levels->x[i] * scale * k->unit[s->block > 1 ? k->row[i] % s->block : 0];
+    const fvdeg_real *diagonal = s->a->diagonal, *iterate = k->levels->x;
+    for (int i = 0, n = k->active < s->n ? s->n : 0; i < n; i++)
+        if (x[i] != 0) x[i] /= diagonal[i];
+    for (int i = 0; i < k->active; i++) x[k->row[i]] = iterate[i] * scale;
+    for (int i = 0; k->block > 1 && i < k->active; i++) x[k->row[i]] *= k->unit[k->row[i] % k->block];
 }
 
 // The work of one iteration with sweeps alone.
@@ -6321,8 +6411,8 @@ static fvdeg_real fvdeg__linear_sweep_cost(const fvdeg__linear_level *l) {
     return 3 * (fvdeg_real)l->count + 6 * (fvdeg_real)l->n + 1;
 }
 
-// Tries sweeps alone, for as long as a stronger method would take, `price`, and what they have saved
-// before. After a failure they are in debt, which each use of the stronger method pays off a little.
+// Tries sweeps alone, for as long as a stronger method would take, `price`, and what they have saved before. After a
+// failure they are in debt, which each use of the stronger method pays off a little.
 static int fvdeg__linear_try_sweeps(fvdeg__linear *s, fvdeg__linear_task *task, fvdeg_real price) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
     const fvdeg_real cost = fvdeg__linear_sweep_cost(k->levels), budget = price + k->savings;
@@ -6334,6 +6424,7 @@ static int fvdeg__linear_try_sweeps(fvdeg__linear *s, fvdeg__linear_task *task, 
     return done;
 }
 
+// Sweeps, then multigrid, and sweeps again for a matrix that multigrid does not suit.
 static fvdeg_status fvdeg__linear_krylov_solve(fvdeg__linear *s, fvdeg_real *x, fvdeg_real tolerance,
                                                fvdeg_error *err) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
@@ -6342,9 +6433,9 @@ static fvdeg_status fvdeg__linear_krylov_solve(fvdeg__linear *s, fvdeg_real *x, 
     int done = 0;
     if (!k->depth) done = fvdeg__linear_try_sweeps(s, &task, steps * fvdeg__linear_sweep_cost(k->levels));
     s->head.solver.name = done ? "Krylov (incomplete LU)" : "Krylov (multigrid)";
-    if (!done && !k->depth) fvdeg__linear_hierarchy(k, s->block);
+    if (!done && !k->depth) fvdeg__linear_hierarchy(k);
     if (!done) done = fvdeg__linear_iterate(s, &task, FVDEG__MULTIGRID, 1000, FVDEG__R(0.9));
-    if (!done) done = fvdeg__linear_iterate(s, &task, FVDEG__SWEEPS, 5000, FVDEG__R(0.999));
+    if (!done) done = fvdeg__linear_iterate(s, &task, FVDEG__SWEEPS, 3000, FVDEG__R(0.999));
     fvdeg__linear_finish(s, task.scale, x);
     if (done) return FVDEG_OK;
     return FVDEG__FAIL(err, FVDEG_SINGULAR,
@@ -6363,6 +6454,7 @@ static fvdeg_status fvdeg__linear_take_in(fvdeg__linear *s, fvdeg_error *err) {
     memset(number, 0, (size_t)s->n * sizeof *number);
     for (const fvdeg__linear_link *p = k->links, *end = p + s->a->pairs; p < end; p++) {
         fvdeg__linear_edge edge = {p->i, p->j, off[p->source], off[p->source ^ 1]};
+        FVDEG__PREFETCH(off + p[32].source);
         if (fvdeg__abs(edge.ij) + fvdeg__abs(edge.ji) == 0) continue;
         if (e > l->edges && e[-1].j == edge.j && e[-1].i == edge.i) e[-1].ij += edge.ij, e[-1].ji += edge.ji;
         else *e++ = edge, number[edge.i] = number[edge.j] = 1;
@@ -6379,7 +6471,7 @@ static fvdeg_status fvdeg__linear_take_in(fvdeg__linear *s, fvdeg_error *err) {
         while (e > l->edges) e--, e->i = number[e->i], e->j = number[e->j];
     for (int c = 0; c < s->block; c++) k->unit[c] = 1;
     fvdeg__linear_level_at(l, active);
-    bad = fvdeg__linear_pivots(l, s->block == 1);
+    bad = fvdeg__linear_pivots(l, s->block, s->block == 1);
     return bad < 0 ? FVDEG_OK : fvdeg__linear_singular(k->row[bad], err);
 }
 
@@ -6402,7 +6494,7 @@ static fvdeg_status fvdeg__linear_sweeps_set_up(fvdeg__linear *s, const fvdeg__l
     fvdeg__linear_krylov *k = FVDEG__TAKE(pool, fvdeg__linear_krylov, 1);
     const uint64_t vectors = FVDEG__LEVEL_VECTORS + 2 * FVDEG__DIRECTIONS;
     FVDEG__TRY(fvdeg__pool_check(pool, err));
-    k->links = FVDEG__TAKE(pool, fvdeg__linear_link, s->a->pairs);
+    k->links = FVDEG__TAKE(pool, fvdeg__linear_link, s->a->pairs + 32);
     k->order = FVDEG__TAKE(pool, int, s->n), k->row = FVDEG__TAKE(pool, int, s->n);
     k->number = FVDEG__TAKE(pool, int, s->n + 1), k->unit = FVDEG__TAKE(pool, fvdeg_real, s->block);
     k->levels->edges = FVDEG__TAKE(pool, fvdeg__linear_edge, s->a->pairs);
@@ -6416,12 +6508,13 @@ static fvdeg_status fvdeg__linear_sweeps_set_up(fvdeg__linear *s, const fvdeg__l
             else k->number[j + 1]++;
         }
     }
-    k->kernels = fvdeg__linear_best_kernels(), s->iteration = k;
+    k->block = s->block, s->iteration = k;
     s->head.solver.name = "Krylov (incomplete LU)";
     s->head.solver.fill = (size_t)s->n + 2 * (size_t)s->a->pairs;
     return FVDEG_OK;
 }
 
+// Adds multigrid to the sweeps, with room for twice their edges and half their nodes.
 static fvdeg_status fvdeg__linear_multigrid_set_up(fvdeg__linear *s, fvdeg__pool *pool, fvdeg_error *err) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
     const int n = s->n + 32 * FVDEG__LEVELS, edges = 2 * s->a->pairs;
@@ -6451,9 +6544,9 @@ FVDEG_API fvdeg_linear_solver *fvdeg_krylov(const fvdeg_matrix *matrix, fvdeg_me
     return fvdeg__linear_new(matrix, memory, fvdeg__linear_krylov_set_up, err);
 }
 
-// ---- The default. Between small and huge it has both sweeps and the sparse LU, and goes by the
-// work that each has taken. In the plane the LU's size can be foreseen, so its memory is only
-// reserved, and the analysis waits until the sweeps have proved too slow.
+// ---- The default. Between small and huge it has both sweeps and the sparse LU, and goes by the work that each has
+// taken. In the plane the LU's size can be foreseen, so its memory is only reserved, and the analysis waits until the
+// sweeps have proved too slow.
 
 // Factors the present values. Should the reserve be too small, multigrid takes it over for good.
 static fvdeg_status fvdeg__linear_renew(fvdeg__linear *s, fvdeg_error *err) {
@@ -6466,7 +6559,7 @@ static fvdeg_status fvdeg__linear_renew(fvdeg__linear *s, fvdeg_error *err) {
         return s->factor(s, err);
     }
     lu = (fvdeg__linear_lu *)s->method;
-    k->solve_cost = lu->stored * FVDEG__R(0.7), k->factor_cost = lu->stored + lu->effort / 24;
+    k->solve_cost = lu->stored * FVDEG__R(0.6), k->factor_cost = lu->stored + lu->effort / 24;
     k->savings = fvdeg__min(k->savings, 0), k->uses = k->extra = 0;
     FVDEG__TRY(fvdeg__linear_lu_factor(s, err));
     k->is_current = k->uses = 1;
@@ -6490,6 +6583,7 @@ static int fvdeg__linear_try_old(fvdeg__linear *s, fvdeg__linear_task *task) {
     return 1;
 }
 
+// Sweeps, then old factors, then new ones.
 static fvdeg_status fvdeg__linear_auto_solve(fvdeg__linear *s, fvdeg_real *x, fvdeg_real tolerance, fvdeg_error *err) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
     if (!k->is_current && tolerance > 0) {
@@ -6503,29 +6597,36 @@ static fvdeg_status fvdeg__linear_auto_solve(fvdeg__linear *s, fvdeg_real *x, fv
     }
     if (!k->is_current) FVDEG__TRY(fvdeg__linear_renew(s, err));
     if (!s->method) return s->solve(s, x, tolerance, err);
-    s->head.solver.name = k->kernels.name;
+    s->head.solver.name = fvdeg__linear_best_kernels()->name;
     return fvdeg__linear_lu_solve(s, x, tolerance, err);
 }
 
-// Adds the sparse LU to the sweeps. Reserving is free only from calloc, which maps fresh pages.
+// Adds to the pool a block from malloc that is not cleared, and so costs nothing until it is used.
+static void fvdeg__linear_reserve(fvdeg__pool *pool, size_t count, size_t size, fvdeg_memory *reserve) {
+#ifndef FVDEG_NO_MALLOC
+    fvdeg__block *block = count < SIZE_MAX / 2 / size ? (fvdeg__block *)malloc(count * size + sizeof *block) : NULL;
+    if (!block) return;
+    block->next = pool->blocks, pool->blocks = block;
+    reserve->buffer = block + 1, reserve->size = count * size;
+#else
+    (void)pool, (void)count, (void)size, (void)reserve;
+#endif
+}
+
+// Adds the sparse LU to the sweeps. The caller's own memory is not taken in excess.
 static fvdeg_status fvdeg__linear_both_set_up(fvdeg__linear *s, fvdeg_error *err) {
     fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
-    const fvdeg_memory *memory = s->head.pool.memory;
+    fvdeg__pool *pool = &s->head.pool;
     const size_t n = (size_t)s->n, pairs = (size_t)s->a->pairs;
-    const fvdeg_linear_solver sweeps = s->head.solver;
-    size_t each = 500; // bytes: the analysis, and a generous n log n
+    size_t each = 500; // bytes per row: the analysis, and a generous log n
     s->factor = fvdeg__linear_auto_factor, s->solve = fvdeg__linear_auto_solve;
     k->solve_cost = 60 * (fvdeg_real)n, k->factor_cost = 300 * (fvdeg_real)n;
     k->savings = 2000 * (fvdeg_real)n; // about what the analysis costs
-    k->full = FVDEG__TAKE(&s->head.pool, fvdeg_real, n);
-    if (s->a->dimension != 2 || pairs > 5 * n || (memory && (memory->buffer || memory->allocate))) {
-        FVDEG__TRY(fvdeg__linear_lu_in(s, &s->head.pool, err));
-        s->head.solver.name = sweeps.name;
-        return FVDEG_OK;
-    }
+    k->full = FVDEG__TAKE(pool, fvdeg_real, n);
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
     for (size_t m = n; m > 1; m /= 2) each += (5 + 2 * pairs / n) * sizeof(fvdeg_real);
-    k->reserve.buffer = fvdeg__pool_take(&s->head.pool, n, each), k->reserve.size = n * each;
-    return fvdeg__pool_check(&s->head.pool, err);
+    if (s->a->dimension == 2 && pairs <= 5 * n && !pool->memory) fvdeg__linear_reserve(pool, n, each, &k->reserve);
+    return k->reserve.buffer ? FVDEG_OK : fvdeg__linear_lu_in(s, pool, err);
 }
 
 // The widest front of a search tells the plane from space, and bounds the LU's size.
@@ -6608,6 +6709,7 @@ typedef struct fvdeg__system {
     fvdeg__species *each;
     fvdeg__term *term;
     fvdeg_real t, sigma, volume;
+    fvdeg_real dry;                 // the scalar equation's mass that is left out of B
     fvdeg_real *u, *before, *extra; // the accepted state, B of it, and the method's addition to that
     fvdeg_real *stored, *r, *size;  // B, r and the size of r's terms at the last evaluation
     fvdeg_real *load;               // sources per row, or null
@@ -6879,7 +6981,8 @@ typedef struct fvdeg__scalar {
     void (*faces)(fvdeg__system *sys, const struct fvdeg__scalar *scalar);
     fvdeg_real *sums; // cell means only: two per node
     void (*means)(const fvdeg__volumes *v, const fvdeg_field *field, int material, fvdeg_real t, fvdeg_real *sums);
-    int *behind; // limited slopes only: per end of a face, the next node along its line, or -1
+    fvdeg_real *dry; // per material: what is left out of b, namely a soil's residual water
+    int *behind;     // limited slopes only: per end of a face, the next node along its line, or -1
 } fvdeg__scalar;
 
 // Puts the place before the cause in err: a material by its index in problem.materials.
@@ -6916,7 +7019,7 @@ FVDEG__INLINE fvdeg_flux fvdeg__models_flux(const fvdeg__system *sys, const fvde
         g.g = (a->u - b->u) / h + q * (q > 0 ? a->f : b->f);
         g.da = 1 / h + fvdeg__max(q, 0) * a->df, g.db = fvdeg__min(q, 0) * b->df - 1 / h;
     }
-    *size = fvdeg__abs(g.g) + fvdeg__abs(a->phi / h) + fvdeg__abs(q * a->f);
+    *size = fvdeg__abs(a->phi / h) + fvdeg__abs(q * a->f) + fvdeg__abs(g.da * a->u) + fvdeg__abs(g.db * b->u);
     return g;
 }
 
@@ -6935,7 +7038,8 @@ static void fvdeg__models_diffusion(fvdeg__system *sys, const fvdeg__scalar *sca
         const fvdeg_sample *a = &scalar->at[v->end[2 * face]], *b = &scalar->at[v->end[2 * face + 1]];
         fvdeg_real coupling = 1 / v->h[face];
         fvdeg_flux g = {(a->phi - b->phi) * coupling, a->k * coupling, -b->k * coupling};
-        fvdeg__models_add_face(sys, face, g, fvdeg__abs(g.g) + fvdeg__abs(a->phi * coupling));
+        fvdeg__models_add_face(sys, face, g,
+                               fvdeg__abs(a->phi * coupling) + fvdeg__abs(g.da * a->u) + fvdeg__abs(g.db * b->u));
     }
 }
 
@@ -7019,6 +7123,27 @@ static fvdeg_real fvdeg__models_scalar_storage(const fvdeg__system *sys, int sit
     return b[0] * sys->v.capacity[site];
 }
 
+// Tames a step from base to u in dry soil, where theta is a power of the suction and the head is a
+// poor variable. A step that wets is taken in theta, if bend is set. One that dries at most doubles
+// the suction, and where next to no water is left, needs the node's residual (if given) to ask for it.
+static void fvdeg__models_tame(const fvdeg__system *sys, const fvdeg_real *base, fvdeg_real *u, const fvdeg_real *r,
+                               int bend) {
+    int has_soil = 0;
+    for (int m = 0; sys->laws && m <= sys->problem.material_count; m++)
+        has_soil |= sys->laws[m].material->soil.model != NULL;
+    for (int i = 0; has_soil && i < sys->rows; i++) {
+        const fvdeg_soil *soil = &sys->laws[sys->v.material[i]].material->soil;
+        fvdeg_real dryness = -soil->alpha * base[i], share = (base[i] - u[i]) / base[i];
+        if (!(dryness > 1)) continue;
+        if (share < 0) {
+            u[i] = fvdeg__max(u[i], base[i] * (dryness > 10 && r && r[i] <= 0 ? FVDEG__R(1.001) : 2));
+        } else if (bend && share > FVDEG__R(0.1)) {
+            fvdeg_real power = soil->n > 0 ? fvdeg__max(soil->n - 1, FVDEG__R(0.3)) : dryness;
+            u[i] = base[i] * fvdeg__exp(-fvdeg__log(1 + power * share) / power);
+        }
+    }
+}
+
 // A field at a node: its mean if the sums for that have been taken, else its value there.
 static fvdeg_status fvdeg__models_field(const fvdeg__system *sys, const fvdeg_field *field, const char *name, int node,
                                         fvdeg_real *value, fvdeg_error *err) {
@@ -7089,10 +7214,25 @@ static fvdeg_status fvdeg__models_scalar_explain(fvdeg__system *sys, const fvdeg
 #define FVDEG__IF_MESSAGES(function) function
 #endif
 
+// In dry soil the residual water would swallow all digits of what can move. If the model only adds
+// it, takes it out of the solver's copy of the soil, and returns it.
+static fvdeg_real fvdeg__models_drain(fvdeg_soil *soil) {
+    fvdeg_soil drained = *soil;
+    fvdeg_real residual = soil->theta_r, head;
+    if (!soil->model || !(soil->alpha > 0)) return 0;
+    drained.theta_r = 0, drained.theta_s -= residual, head = -2 / soil->alpha;
+    if (fvdeg__abs(soil->model(soil, head).theta - soil->model(&drained, head).theta - residual) >
+        4 * FVDEG__EPS * soil->theta_s)
+        return 0;
+    *soil = drained;
+    return residual;
+}
+
 static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool *pool, fvdeg_error *err) {
     const fvdeg_problem *p = &sys->problem;
     fvdeg__scalar *scalar = (fvdeg__scalar *)sys->model;
     sys->laws = FVDEG__TAKE(pool, fvdeg_laws, p->material_count + 1);
+    scalar->dry = FVDEG__TAKE(pool, fvdeg_real, p->material_count + 1);
     scalar->at = FVDEG__TAKE(pool, fvdeg_sample, sys->v.sites);
     if (scalar->means) scalar->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, sys->v.nodes, 2);
     FVDEG__TRY(fvdeg__pool_check(pool, err));
@@ -7100,7 +7240,8 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
     sys->each->name = "u";
     for (int m = 0; m <= p->material_count; m++) {
         sys->laws[m].material = fvdeg__volumes_material(p, m);
-        sys->laws[m].tolerance = p->flux_tolerance;
+
+        scalar->dry[m] = fvdeg__models_drain((fvdeg_soil *)&sys->laws[m].material->soil);
     }
     if (scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
     for (int i = 0; i < sys->rows; i++)
@@ -7208,13 +7349,16 @@ static fvdeg_real fvdeg__newton_density_error(const fvdeg__newton *nw) {
 // residual stops falling, more noise is allowed: a flux may be known less well than that.
 static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     const fvdeg__system *sys = nw->sys;
-    fvdeg_real noise = 8 * FVDEG__EPS;
-    int stalled = nw->slow >= 2;
+    fvdeg_real noise = 4 * FVDEG__EPS;
+    int stalled = nw->slow >= 2 || nw->stale >= 2;
     if (nw->enough > 0 && nw->iteration > 0 && nw->total_fall < FVDEG__R(0.5))
-        nw->is_rough = nw->total_fall < FVDEG__R(1e-3) || fvdeg__newton_density_error(nw) < 1;
+        nw->is_rough = fvdeg__newton_density_error(nw) < 1;
     if (nw->is_rough) return 1;
-    if (stalled) noise = fvdeg__max(FVDEG__ROOT_EPS / 16, sys->problem.flux_tolerance);
-    return fvdeg__newton_is_balanced(sys, stalled ? 16 : 1) &&
+    if (stalled)
+        noise = nw->stale < FVDEG__PATIENCE / 2
+                    ? 128 * FVDEG__EPS
+                    : fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
+    return fvdeg__newton_is_balanced(sys, stalled ? 8 : 1) &&
            fvdeg__newton_open_row(sys, nw->iteration ? nw->tolerance : 0, noise) < 0;
 }
 
@@ -7240,31 +7384,34 @@ static fvdeg_real fvdeg__newton_evaluate(fvdeg__newton *nw) {
     return now == 0 ? 0 : now / then;
 }
 
-// Solves jacobian du = du. A matrix that rounding has made singular gets a heavier diagonal.
-static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, fvdeg_real tolerance, fvdeg_error *err) {
-    fvdeg_status status = nw->linear->factor(nw->linear, err);
-    if (status == FVDEG_SINGULAR) {
-        for (int i = 0; i < nw->sys->rows; i++) *fvdeg__models_diagonal(nw->sys, i) *= 1 + FVDEG__ROOT_EPS;
-        status = nw->linear->factor(nw->linear, err);
+// Solves jacobian du = weight x, with zero for the rows that are held or stuck. A matrix that
+// rounding has made singular gets a heavier diagonal.
+static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_real *x, fvdeg_real weight,
+                                               fvdeg_real tolerance, fvdeg_error *err) {
+    const fvdeg__system *sys = nw->sys;
+    for (int again = 0;; again = 1) {
+        fvdeg_status status = nw->linear->factor(nw->linear, err);
+        fvdeg_real sum = 0;
+        for (int i = 0; i < sys->rows; i++) nw->du[i] = sys->held[i] ? 0 : weight * x[i];
+        if (!status) status = nw->linear->solve(nw->linear, nw->du, tolerance, err);
+        for (int i = 0; i < sys->rows; i++) sum += nw->du[i] = sys->held[i] ? 0 : nw->du[i];
+        if (!status && !fvdeg__finite(sum)) status = FVDEG__FAIL(err, FVDEG_SINGULAR, "the Jacobian is singular");
+        if (status != FVDEG_SINGULAR || again) return status;
+        for (int i = 0; i < sys->rows; i++) *fvdeg__models_diagonal(sys, i) *= 1 + FVDEG__ROOT_EPS;
     }
-    return status ? status : nw->linear->solve(nw->linear, nw->du, tolerance, err);
 }
 
 // Finds Newton's step, as accurately as is of use, and makes w the base to take it from.
 static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg__system *sys = nw->sys;
-    fvdeg_real tolerance = FVDEG__R(1e-6), sum = 0;
-    fvdeg_status status;
+    fvdeg_real tolerance = FVDEG__R(1e-6);
     if (nw->enough > 0)
         tolerance = fvdeg__clamp(FVDEG__R(0.5) / fvdeg__newton_density_error(nw), FVDEG__R(1e-6), FVDEG__R(0.2));
     for (fvdeg__species *each = sys->each; each < sys->each + sys->species; each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
-    for (int i = 0; i < sys->rows; i++) nw->du[i] = sys->held[i] ? 0 : -sys->r[i];
+
     memcpy(nw->base, nw->w, (size_t)sys->rows * sizeof *nw->w);
-    status = fvdeg__newton_solve_linear(nw, tolerance, err);
-    for (int i = 0; i < sys->rows; i++) sum += nw->du[i] = sys->held[i] ? 0 : nw->du[i];
-    if (!fvdeg__finite(sum)) return FVDEG__FAIL(err, FVDEG_SINGULAR, "the Jacobian is singular");
-    return status;
+    return fvdeg__newton_solve_linear(nw, sys->r, -1, tolerance, err);
 }
 
 // Whether the residual is as small as rounding or an inexact flux may let it become.
@@ -7284,6 +7431,7 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
         else
             for (int i = 0; i < sys->rows; i++) nw->w[i] = nw->base[i] + length * nw->du[i];
         if (sys->kind->limit) sys->kind->limit(sys, nw->base, nw->w);
+        fvdeg__models_tame(sys, nw->base, nw->w, sys->r, nw->level == FVDEG__PLAIN);
         fall = fvdeg__newton_evaluate(nw);
         if (fall < 1 || (fall < 100 && fvdeg__newton_is_near(nw))) break;
         if (nw->safeguards && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
@@ -7293,17 +7441,23 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
     return fall;
 }
 
-// In a very long step the Jacobian of a closed domain is singular to rounding, and its solves miss
-// the level. The response to a uniform source is the direction in which to mend that.
+// In a very long step the storage term drowns in the rounding of the fluxes, and Newton's steps miss
+// the mass. The response to a uniform source is the direction in which to mend that. A move that
+// is itself within that rounding ends the solve.
 static void fvdeg__newton_level(fvdeg__newton *nw) {
     fvdeg__system *sys = nw->sys;
-    for (int i = 0; i < sys->rows; i++) {
-        nw->du[i] = sys->held[i] ? 0 : sys->v.capacity[i] * sys->sigma;
-        sys->jacobian.diagonal[i] *= 1 + 64 * FVDEG__EPS;
+    fvdeg_real lack = -sys->each->defect / sys->sigma;
+    int is_last = fvdeg__abs(lack) < 100 * FVDEG__ROOT_EPS * sys->each->amount && nw->stale >= 3 &&
+                  fvdeg__newton_open_row(sys, nw->tolerance, 128 * FVDEG__EPS) < 0;
+    for (int i = 0; i < sys->rows; i++) sys->jacobian.diagonal[i] *= 1 + 64 * FVDEG__EPS;
+    if (fvdeg__newton_solve_linear(nw, sys->v.capacity, sys->sigma, FVDEG__R(1e-6), NULL) == FVDEG_OK)
+        lack = nw->safeguards->shift(nw, lack, FVDEG_INF);
+    if (is_last && fvdeg__abs(lack) <= 16 * FVDEG__EPS * sys->each->amount) {
+        memset(sys->r, 0, (size_t)sys->rows * sizeof *sys->r);
+        sys->each->defect = -lack * sys->sigma;
+    } else {
+        fvdeg__newton_evaluate(nw);
     }
-    if (fvdeg__newton_solve_linear(nw, FVDEG__R(1e-6), NULL) == FVDEG_OK)
-        nw->safeguards->shift(nw, -sys->each->defect / sys->sigma, FVDEG_INF);
-    fvdeg__newton_evaluate(nw);
 }
 
 // Adds the scalar equation's safeguards to a step whose ratio was fall, and returns the new ratio.
@@ -7312,11 +7466,11 @@ static void fvdeg__newton_level(fvdeg__newton *nw) {
 static fvdeg_real fvdeg__newton_safeguard(fvdeg__newton *nw, fvdeg_real fall) {
     const fvdeg__system *sys = nw->sys;
     const fvdeg__species *each = sys->each;
-    if (!isnan(fall) && (nw->level == FVDEG__RELAXING || nw->slow) && fvdeg__newton_is_near(nw)) {
-        if (sys->sigma > 0 && each->held_size == 0 && !fvdeg__newton_is_balanced(sys, 1) &&
-            fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2)
+    if (!isnan(fall) && (nw->level == FVDEG__RELAXING || nw->slow || nw->stale) && fvdeg__newton_is_near(nw)) {
+        if (sys->sigma > 0 && !fvdeg__newton_is_balanced(sys, 1) &&
+            (nw->stale >= 3 || fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2))
             fvdeg__newton_level(nw);
-        return fall;
+        return each->norm > 0 ? each->norm / each->old_norm : 0;
     }
     if (fall > FVDEG__R(0.5) && nw->slow && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
     if (isnan(fall) || (fall > FVDEG__R(0.5) && nw->stale >= 3)) nw->level = FVDEG__RELAXING;
@@ -7773,6 +7927,23 @@ static fvdeg_real fvdeg__guard_variable(void *context, fvdeg_real u, fvdeg_real 
     return value - local->target;
 }
 
+// Returns a point on a flat stretch of that variable between from and u, or u if there is none.
+// Steps that jump such a stretch, as from solid to liquid and back, can do so for ever.
+static fvdeg_real fvdeg__guard_plateau(fvdeg__local *local, fvdeg_real u, fvdeg_real change, fvdeg_real first_slope) {
+    fvdeg_real slope[2], x[2] = {local->from, u}, value[2] = {-change, fvdeg__guard_variable(local, u, slope)};
+    fvdeg_real secant = (value[1] - value[0]) / (x[1] - x[0]);
+    if (!(fvdeg__min(first_slope, slope[0]) > secant * FVDEG__R(1.05) ||
+          (first_slope > 4 * secant && slope[0] > secant)))
+        return u;
+    for (int turn = 0; turn < 6; turn++) {
+        fvdeg_real middle = x[0] / 2 + x[1] / 2, at = fvdeg__guard_variable(local, middle, slope);
+        int steeper = fvdeg__abs(value[1] - at) > fvdeg__abs(at - value[0]);
+        if (slope[0] < secant / 2) return middle;
+        x[steeper] = middle, value[steeper] = at;
+    }
+    return u;
+}
+
 // Gives each node the change in that variable which Newton's step predicts for it.
 static void fvdeg__guard_update(fvdeg__newton *nw, fvdeg_real length) {
     fvdeg_range span = {FVDEG_INF, -FVDEG_INF}, bounds = nw->sys->each->bounds;
@@ -7793,6 +7964,7 @@ static void fvdeg__guard_update(fvdeg__newton *nw, fvdeg_real length) {
         *(change > 0 ? &local.range.lo : &local.range.hi) = local.from;
         u = fvdeg__guard_root(fvdeg__guard_variable, &local, nw->w[i], local.range);
         if (u != (change > 0 ? local.range.hi : local.range.lo)) nw->w[i] = u;
+        if (nw->stale >= 2) nw->w[i] = fvdeg__guard_plateau(&local, nw->w[i], change, slope[0]);
     }
 }
 
@@ -8058,6 +8230,10 @@ static void fvdeg__time_adopt(fvdeg_solver *s) {
 // Makes it the state outside of a step, and books the change in mass under the account.
 static void fvdeg__time_impose(fvdeg_solver *s, int account) {
     fvdeg__system *sys = &s->sys;
+    fvdeg__sum dry = {0, 0};
+    for (int site = 0; sys->laws && site < sys->v.sites; site++)
+        fvdeg__add(&dry, sys->v.capacity[site] * ((const fvdeg__scalar *)sys->model)->dry[sys->v.material[site]]);
+    fvdeg__add(&s->ledger[account], dry.hi - sys->dry), sys->dry = dry.hi;
     fvdeg__models_storage(sys, s->newton.w, sys->stored);
     for (int i = 0; i < sys->rows; i++) {
         fvdeg__sum *ledger = s->ledger + i % sys->species * s->accounts;
@@ -8130,11 +8306,14 @@ static fvdeg_status fvdeg__time_run(fvdeg_solver *s, fvdeg_error *err) {
     return fvdeg__status(err, FVDEG_OK);
 }
 
-// The caller may have changed the laws since the last call: forgets the turning points of f.
-static void fvdeg__time_forget_laws(fvdeg__system *sys) {
+// Forgets the turning points of f, as the caller may have changed the laws since the last call, and
+// sets how well the fluxes must be known, unless the problem does.
+static void fvdeg__time_reset_laws(fvdeg__system *sys, fvdeg_real tolerance) {
     const size_t cache = offsetof(fvdeg_laws, log_shift) + sizeof(fvdeg_real);
-    for (int m = 0; sys->laws && m <= sys->problem.material_count; m++)
+    for (int m = 0; sys->laws && m <= sys->problem.material_count; m++) {
         memset((char *)&sys->laws[m] + cache, 0, sizeof *sys->laws - cache);
+        sys->laws[m].tolerance = sys->problem.flux_tolerance > 0 ? sys->problem.flux_tolerance : tolerance;
+    }
 }
 
 static fvdeg_status fvdeg__time_aim(fvdeg_solver *s, fvdeg__sum goal, fvdeg_error *err) {
@@ -8142,7 +8321,7 @@ static fvdeg_status fvdeg__time_aim(fvdeg_solver *s, fvdeg__sum goal, fvdeg_erro
                    fvdeg__g(s->time.hi), fvdeg__g(goal.hi));
     if (fvdeg__time_between(s->goal, goal) != 0) s->in_step = 0;
     s->goal = goal;
-    fvdeg__time_forget_laws(&s->sys);
+    fvdeg__time_reset_laws(&s->sys, s->sys.problem.time.step > 0 ? 0 : s->sys.problem.time.tolerance / 100);
     return fvdeg__time_run(s, err);
 }
 
@@ -8181,8 +8360,24 @@ static fvdeg_status fvdeg__time_solve(fvdeg_solver *s, int most, fvdeg_error *er
     return status;
 }
 
-// The residual that a step leaves is carried into the next. So errors in the mass do not add up,
-// and in single precision a change below one rounding per step still takes place in time.
+// Carries the residual that a step leaves into the next. So errors in the mass do not add up, and in
+// single precision a change below one rounding per step still takes place in time. Where the
+// residual is the noise of large fluxes, only its sum is carried, in proportion to what is stored.
+static void fvdeg__time_carry(fvdeg_solver *s, int k) {
+    fvdeg__system *sys = &s->sys;
+    const fvdeg__species *each = &sys->each[k];
+    fvdeg_real rest = -each->defect * s->dt, most = 16 * FVDEG__NEWTON_TOLERANCE;
+    if (each->norm * s->dt > most * each->amount) most = 0;
+    for (int i = k; i < sys->rows; i += sys->species) {
+        fvdeg_real carry = -sys->r[i] * s->dt;
+        rest -= sys->extra[i] = fvdeg__abs(carry) < most * fvdeg__abs(sys->stored[i]) ? carry : 0;
+        s->newton.base[i] = sys->stored[i] - sys->before[i];
+    }
+    if (!(fvdeg__abs(rest) < 16 * FVDEG__NEWTON_TOLERANCE * each->amount)) return;
+    rest /= each->amount;
+    for (int i = k; i < sys->rows; i += sys->species) sys->extra[i] += rest * fvdeg__abs(sys->stored[i]);
+}
+
 static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
     fvdeg__system *sys = &s->sys;
     fvdeg__newton *nw = &s->newton;
@@ -8192,14 +8387,8 @@ static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
         memcpy(nw->w, sys->u, (size_t)sys->rows * sizeof *nw->w);
     }
     FVDEG__TRY(fvdeg__time_solve(s, nw->carry_on ? 1000 : 30, err));
-    for (int k = 0; k < sys->species; k++)
-        for (int i = k; i < sys->rows; i += sys->species) {
-            fvdeg_real carry = -sys->r[i] * s->dt;
-            nw->base[i] = sys->stored[i] - sys->before[i];
-            sys->extra[i] = fvdeg__abs(carry) < 16 * FVDEG__NEWTON_TOLERANCE * fvdeg__abs(sys->stored[i]) ? carry : 0;
-            sys->each[k].defect += sys->extra[i] * sys->sigma;
-        }
     fvdeg__time_settle(sys);
+    for (int k = 0; k < sys->species; k++) fvdeg__time_carry(s, k);
     fvdeg__time_book(s, s->dt);
     fvdeg__time_commit(s);
     s->wish = 2 * s->dt, s->last = FVDEG__LEFT_GAIN;
@@ -8341,6 +8530,7 @@ static void fvdeg__time_bdf_predict(fvdeg_solver *s) {
         }
         s->newton.w[i] = sys->u[i] + change;
     }
+    fvdeg__models_tame(sys, sys->u, s->newton.w, NULL, 1);
 }
 
 // Keeps before + extra within B of the bounds. What that adds is taken from the rows whose extra
@@ -8847,7 +9037,7 @@ static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_e
         if (status) continue;
         fvdeg__time_adopt(s);
         sys->sigma = 0;
-        nw->slow = nw->iteration <= 1 && nw->total_fall > FVDEG__R(0.5) ? 2 : 0;
+        nw->stale = nw->iteration <= 1 && nw->total_fall > FVDEG__R(0.5) ? FVDEG__PATIENCE / 2 : 0;
         if (fvdeg__models_evaluate(sys, nw->w) && fvdeg__newton_is_done(nw)) return FVDEG_OK;
     }
     if (status == FVDEG_BAD_LAW || !err) return status ? status : FVDEG_NO_STEADY_STATE;
@@ -8897,7 +9087,7 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err) {
     sys = &s->sys, bytes = (size_t)sys->rows * sizeof *sys->u;
     s->newton.tolerance = fvdeg__time_newton_tolerance(s), s->newton.enough = 0, s->newton.budget = -1;
     s->in_step = 0, s->last = FVDEG__LEFT_NOTHING;
-    fvdeg__time_forget_laws(sys);
+    fvdeg__time_reset_laws(sys, 0);
     FVDEG__TRY(fvdeg__models_prepare(sys, s->time.hi, err));
     memset(sys->extra, 0, bytes);
     for (int k = 0; k < sys->species; k++) sys->each[k].before_steady = sys->each[k].seen;
@@ -9124,6 +9314,7 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     memcpy(s->newton.w, sys->u, (size_t)sys->rows * sizeof *sys->u);
     FVDEG__TRY(fvdeg__solver_check_state(s, err));
     fvdeg__time_impose(s, FVDEG__INITIAL);
+    fvdeg__time_reset_laws(sys, 0);
     fvdeg__solver_restart(s);
     return FVDEG_OK;
 }
@@ -9529,6 +9720,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
                                           fvdeg_error *err) {
     fvdeg__system *sys = solver ? &solver->sys : NULL;
     fvdeg_material *own, old;
+    fvdeg_real dry;
     fvdeg_status status;
     FVDEG__REQUIRE(solver && material, "the solver or the material is null");
     FVDEG__REQUIRE(sys->laws && index >= -1 && index < sys->problem.material_count, "there is no material %d", index);
@@ -9539,6 +9731,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
                    "a lean solver that was made without sources cannot take one");
     *own = *material, own->name = NULL, own->tag = old.tag;
     memcpy(own->tensor, old.tensor, sizeof old.tensor);
+    dry = fvdeg__models_drain(&own->soil);
     memcpy(solver->newton.w, sys->u, (size_t)sys->rows * sizeof *sys->u);
     fvdeg__solver_restart(solver);
     status = fvdeg__solver_check_state(solver, err);
@@ -9550,6 +9743,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
         return status;
     }
     sys->varies |= own->source.fn || own->reaction.fn;
+    ((fvdeg__scalar *)sys->model)->dry[index + 1] = dry;
     fvdeg__time_impose(solver, FVDEG__IMPOSED);
     return fvdeg__status(err, FVDEG_OK);
 }
@@ -9627,7 +9821,7 @@ FVDEG_API fvdeg_status fvdeg_residual(fvdeg_solver *solver, const fvdeg_real *va
     fvdeg__system *sys = solver ? &solver->sys : NULL;
     FVDEG__REQUIRE(solver && values && residual, "the solver, values or residual is null");
     FVDEG__REQUIRE(dt > 0, "dt is %g, but must be above 0", fvdeg__g(dt));
-    fvdeg__time_forget_laws(sys);
+    fvdeg__time_reset_laws(sys, 0);
     FVDEG__TRY(fvdeg__solver_evaluate(solver, values, solver->time.hi + (dt < FVDEG_INF ? dt : 0), 1 / dt, err));
     for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
         const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
@@ -9748,7 +9942,7 @@ FVDEG_API fvdeg_status fvdeg_probe(const fvdeg_solver *solver, const fvdeg_real 
 
 FVDEG_API fvdeg_balance fvdeg_mass_balance(const fvdeg_solver *solver, int species) {
     fvdeg_balance balance = {FVDEG__NAN, FVDEG__NAN, FVDEG__NAN, FVDEG__NAN, FVDEG__NAN, FVDEG__NAN};
-    fvdeg__sum mass = {0, 0}, inflow = {0, 0};
+    fvdeg__sum mass = {solver ? solver->sys.dry : 0, 0}, inflow = {0, 0};
     const fvdeg__sum *ledger;
     if (!fvdeg__results_has(solver, species)) return balance;
     ledger = solver->ledger + species * solver->accounts;
@@ -9781,6 +9975,8 @@ FVDEG_API fvdeg_integrals fvdeg_integrate(const fvdeg_solver *solver, int tag, i
         fvdeg__add(&volume, sys->v.volume[site]);
         fvdeg__add(&sum, sys->v.volume[site] * u[species]);
         fvdeg__add(&mass, sys->kind->site_storage(sys, site, u, species));
+        if (sys->laws)
+            fvdeg__add(&mass, sys->v.capacity[site] * ((const fvdeg__scalar *)sys->model)->dry[sys->v.material[site]]);
         result.min = fvdeg__min(result.min, u[species]), result.max = fvdeg__max(result.max, u[species]);
     }
     result.volume = volume.hi, result.u = sum.hi, result.mass = mass.hi;
