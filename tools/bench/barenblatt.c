@@ -75,17 +75,18 @@ static race_run ours(const void *setting, double tolerance) {
     return (void)setting, barenblatt_solve(grid, (fvdeg_problem){.time.tolerance = tolerance});
 }
 
-// The first setting of each list is the best that the search has found.
+// The best settings that the search has found, then CVODE's own direct solvers. It starts from the first.
 static const peer_setting settings_1d[] = {
+    {.solver = PEER_TRIDIAGONAL, .order = 3, .setup_steps = 5},
     {.solver = PEER_TRIDIAGONAL, .order = 3, .setup_steps = 1},
-    {.solver = PEER_TRIDIAGONAL, .order = 5},
+    {.solver = PEER_TRIDIAGONAL, .order = 3},
     {.solver = PEER_BAND, .order = 5},
     {.solver = PEER_KLU, .order = 5},
 };
 static const peer_setting settings_2d[] = {
-    {.solver = PEER_GMRES, .preconditioner = PEER_JACOBI, .order = 3},
-    {.solver = PEER_GMRES, .preconditioner = PEER_ILU, .order = 5},
-    {.solver = PEER_BICGSTAB, .order = 5},
+    {.solver = PEER_BICGSTAB, .order = 3},
+    {.solver = PEER_GMRES, .preconditioner = PEER_JACOBI, .order = 3, .right = 1, .setup_steps = 5},
+    {.solver = PEER_GMRES, .preconditioner = PEER_MILU, .order = 3, .right = 1, .setup_steps = 5},
     {.solver = PEER_KLU, .order = 5},
 };
 
@@ -107,7 +108,7 @@ int main(int argc, char **argv) {
         } else if (!quick) {
             const peer_results r = peer_race(theirs, settings, count, target, us.best.ms);
             race_save(dim == 1 ? "build/bench/1d.runs" : "build/bench/2d.runs", title, target,
-                      (race_entrant[]){us, r.best, r.direct}, 3);
+                      (race_entrant[]){us, r.best, r.klu}, 3);
         }
         puts("");
     }

@@ -43,4 +43,5 @@ build/bench/boomeramg: examples/hypre/boomeramg.c build/bench/library.o
 
 # Open MPI as one process: no helper daemon, and no transport but to itself.
 hypre: build/bench/boomeramg
-	OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self OMPI_MCA_osc=^ucx,pt2pt $(BENCH_RUN) $<
+	OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self OMPI_MCA_osc=sm \
+	    HWLOC_COMPONENTS=-gl $(BENCH_RUN) $<

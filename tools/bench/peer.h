@@ -33,9 +33,9 @@ race_run peer_solve(const peer_ode *ode, const peer_setting *setting, double tol
 // Gives a serial vector, and so its clones, the operations of peer_vectors.c.
 void peer_use_own_operations(N_Vector v);
 
-// Sweeps each setting and prints its row. Returns the fastest, and that with a direct solver.
+// Sweeps each setting and prints its row. Returns the fastest, and the fastest with KLU.
 typedef struct {
-    race_entrant best, direct;
+    race_entrant best, klu;
 } peer_results;
 
 typedef race_run peer_run_fn(const void *setting, double tolerance);

@@ -15,13 +15,13 @@ static void print_row(const peer_setting *s, const race_run *run, double our_ms)
 }
 
 peer_results peer_race(peer_run_fn *run, const peer_setting *settings, int count, double target, double our_ms) {
-    peer_results r = {.best.best.ms = INFINITY, .direct.best.ms = INFINITY};
+    peer_results r = {.best.best.ms = INFINITY, .klu.best.ms = INFINITY};
     for (const peer_setting *s = settings; s < settings + count; s++) {
         race_entrant e = {.run = run, .setting = s};
         race_sweep(&e, target);
         print_row(s, &e.best, our_ms);
         if (e.best.ms < r.best.best.ms) r.best = e;
-        if (e.best.ms < r.direct.best.ms && s->solver <= PEER_BAND) r.direct = e;
+        if (s->solver == PEER_KLU && e.best.ms < r.klu.best.ms) r.klu = e;
     }
     bench_require(r.best.setting != NULL, "CVODE met the error with no setting");
     peer_setting installed = *(const peer_setting *)r.best.setting;
@@ -31,7 +31,6 @@ peer_results peer_race(peer_run_fn *run, const peer_setting *settings, int count
     BENCH_MS(ms, slow = run(&installed, r.best.best.tolerance));
     slow.ms = ms, slow.tolerance = r.best.best.tolerance;
     print_row(&installed, &slow, our_ms);
-    r.best.name = "CVODE at its best", r.direct.name = "CVODE, its own direct solver";
     return r;
 }
 
