@@ -474,8 +474,91 @@ typedef struct fvdeg_problem {
 } fvdeg_problem;
 
 // >>species ---------------------------------------------------------------------------------------
+// Where and when a callback of a system is called.
+typedef struct fvdeg_place {
+    fvdeg_real x[3], t; // for a flux, x lies midway between a and b
+    int region;         // its tag
+    int boundary;       // for inflow, the index in problem.boundaries; else -1
+    // For flux and inflow: the unit vector from a to b or out of the domain, the velocity along it,
+    // and the distance from a to b (on the boundary, FVDEG_INF).
+    fvdeg_real normal[3], q, h;
+    void *user;
+} fvdeg_place;
+
+// Each takes and writes one value per species; out starts zeroed.
+typedef void fvdeg_node_fn(const fvdeg_real *u, const fvdeg_place *at, fvdeg_real *out);
+typedef void fvdeg_face_fn(const fvdeg_real *a, const fvdeg_real *b, const fvdeg_place *at, fvdeg_real *out);
+
+typedef struct fvdeg_unknown {
+    const char *name; // null: u0, u1, ...
+    fvdeg_field initial, source;
+    fvdeg_range range;  // the callbacks are never called outside it
+    fvdeg_real scale;   // a typical size, for differences; 0: the largest value present
+    const int *regions; // the tags of those that it lives in; null: all
+    int region_count;
+} fvdeg_unknown;
+
+// count equations  d/dt storage(u) + div flux(u) + reaction(u) = source.  Of a material, only the
+// tensor counts: it is a factor on the flux, and q is divided by it. An FVDEG_INFLOW entry adds its
+// species' part of inflow to its data; FVDEG_OUTFLOW lets flux(u, u) pass.
+typedef struct fvdeg_species {
+    int count;
+    const fvdeg_unknown *unknowns; // count of them; null: all zero
+    fvdeg_node_fn *storage;        // null: u
+    fvdeg_face_fn *flux;           // per area, from a to b; null: none
+    fvdeg_node_fn *reaction;       // a loss per volume
+    fvdeg_node_fn *inflow;         // per area; fvdeg_cells passes the values in the cell
+    // Optional, in place of differences: out[i * count + j] is the slope of entry i by u[j]. A
+    // flux's rows are twice as long: by a, then by b.
+    fvdeg_node_fn *storage_slopes, *reaction_slopes, *inflow_slopes;
+    fvdeg_face_fn *flux_slopes;
+    void *user;
+} fvdeg_species;
+
+// For problem.model. The description is copied, with its lists and names, when the solver is made.
+FVDEG_API fvdeg_model fvdeg_species_model(const fvdeg_species *description);
 
 // >>twophase --------------------------------------------------------------------------------------
+typedef struct fvdeg_phase {
+    fvdeg_law kr;         // relative permeability, of its own effective saturation (Corey: fvdeg_power); unset: linear
+    fvdeg_real viscosity; // 0: 1
+    fvdeg_real density;
+    fvdeg_real residual; // the saturation below which it cannot move
+} fvdeg_phase;
+
+// It injects, at the nearest node, the volume rate + index * mobility * (pressure - p) per time, or
+// produces if that is negative. Centred in a square of side h, a well of radius r has the index
+// permeability / (log(h / r) / (2 pi) - 1/4).
+typedef struct fvdeg_well {
+    fvdeg_real x[3];
+    fvdeg_field rate, pressure;
+    fvdeg_real index;
+    fvdeg_real impurity; // what it injects has the saturation 1 - impurity
+} fvdeg_well;
+
+// Two incompressible phases in a porous medium. Species 0 is the saturation u of the wetting phase,
+// species 1 the pressure p of the other; masses, fluxes, point sources and FVDEG_INFLOW are the
+// volumes of phase 0 and phase 1. The problem gives the initial u, the porosity, the permeability
+// (as tensors) and, as a material's source, the total volume injected or, if negative, produced.
+// Where a boundary holds p, u needs an entry too: FVDEG_DIRICHLET, FVDEG_CLOSED, or FVDEG_OUTFLOW,
+// by which both phases pass as their mobilities say. With FVDEG_OUTFLOW for u, an FVDEG_INFLOW for p
+// is the total rate. If nothing holds p, its mean is zero and all rates must sum to zero.
+typedef struct fvdeg_two_phase {
+    fvdeg_phase phase[2];
+    fvdeg_law capillary;       // p less the wetting pressure, of the effective u; falls, and may be infinite at 0
+    fvdeg_real pore_index;     // > 0: Brooks and Corey's laws stand for those that are unset,
+    fvdeg_real entry_pressure; // with this capillary pressure at full saturation
+    fvdeg_real gravity[3];     // the acceleration, such as {0, -9.81}
+    fvdeg_real impurity;       // what sources inject has the saturation 1 - impurity
+    int balance;               // nonzero: scales what sources produce so that all rates sum to zero
+    const fvdeg_well *wells;
+    int well_count;
+    int global_pressure; // nonzero: that scheme, in place of upwinding phase by phase
+} fvdeg_two_phase;
+
+// For problem.model. The description is copied, with its wells, when the solver is made. A
+// time.tolerance of 0 means 1e-3 here, as the fluxes are of first order.
+FVDEG_API fvdeg_model fvdeg_two_phase_model(const fvdeg_two_phase *description);
 
 // >>newton ----------------------------------------------------------------------------------------
 
@@ -6683,9 +6766,10 @@ typedef struct {
     fvdeg_real norm, size;    // of |r|; of the terms whose rounding is in r
     fvdeg_real amount, trade; // of |B|; of |flux| through the boundary, and |produced|
     fvdeg_real defect;        // of r, but free from the rounding of the fluxes between volumes
-    fvdeg_real held_size;     // of the terms that give the flux at held rows
+    fvdeg_real held_size;     // of the terms whose rounding is in defect: at held rows, and what a model adds
     // Newton's:
-    fvdeg_real old_norm, old_size, old_defect, floor;
+    fvdeg_real old_norm, old_size, old_defect;
+    fvdeg_real floor; // in the search for a steady state: the rounding of its guess
 } fvdeg__species;
 
 // A held row has a known value and takes up whatever flux that needs. A stuck row has a residual
@@ -6856,12 +6940,12 @@ static void fvdeg__models_boundary(fvdeg__system *sys, const fvdeg_real *u) {
     fvdeg__term *term, *end = sys->term + sys->terms;
     for (term = sys->term; term < end; term++) {
         const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
-        fvdeg_real slope;
+        fvdeg_real flux, slope;
         if (b->condition != FVDEG_INFLOW) continue;
-        term->flux = fvdeg__models_inflow(sys, term, u[term->row], &slope);
-        if (term->share > 0 && term->flux < 0 && u[term->row] < b->limit.lo) term->flux = slope = 0;
-        sys->r[term->row] -= term->flux;
-        sys->size[term->row] += fvdeg__abs(term->flux);
+        flux = fvdeg__models_inflow(sys, term, u[term->row], &slope);
+        if (term->share > 0 && flux < 0 && u[term->row] < b->limit.lo) flux = slope = 0;
+        term->flux += flux, sys->r[term->row] -= flux;
+        sys->size[term->row] += fvdeg__abs(flux);
         *fvdeg__models_diagonal(sys, term->row) -= slope;
     }
     for (term = sys->term; term < end; term++) {
@@ -6896,7 +6980,6 @@ static int fvdeg__models_close(fvdeg__system *sys, const fvdeg_real *u, int k) {
     fvdeg__species *each = &sys->each[k];
     fvdeg_real norm = 0, size = 0, amount = 0, defect = 0, *r = sys->r;
     int n = sys->species, any = 0;
-    each->held_size = 0;
     for (int i = k; i < sys->rows; i += n) {
         fvdeg_real *block_row = sys->jacobian.diagonal + (size_t)i * (size_t)n;
         fvdeg_real gain = fvdeg__models_gain(sys, i), stored = fvdeg__abs(sys->stored[i]);
@@ -6923,7 +7006,7 @@ static int fvdeg__models_evaluate(fvdeg__system *sys, const fvdeg_real *u) {
     int any = 0, finite = 1;
     sys->count.residuals++;
     memset(sys->held, 0, (size_t)sys->rows);
-    for (int k = 0; k < sys->species; k++) sys->each[k].produced = 0;
+    for (int k = 0; k < sys->species; k++) sys->each[k].produced = sys->each[k].held_size = 0;
     for (int i = 0; i < sys->terms; i++) sys->term[i].flux = 0;
     sys->kind->assemble(sys, u);
     for (int k = 0; sys->load && k < sys->species; k++) {
@@ -7145,10 +7228,10 @@ static void fvdeg__models_tame(const fvdeg__system *sys, const fvdeg_real *base,
 }
 
 // A field at a node: its mean if the sums for that have been taken, else its value there.
-static fvdeg_status fvdeg__models_field(const fvdeg__system *sys, const fvdeg_field *field, const char *name, int node,
-                                        fvdeg_real *value, fvdeg_error *err) {
-    const fvdeg_real *sums = field->fn ? ((const fvdeg__scalar *)sys->model)->sums : NULL;
+static fvdeg_status fvdeg__models_field(const fvdeg__system *sys, const fvdeg_field *field, const fvdeg_real *sums,
+                                        const char *name, int node, fvdeg_real *value, fvdeg_error *err) {
     fvdeg_real x[3];
+    if (!field->fn) sums = NULL;
     fvdeg__volumes_point(&sys->v, node, x);
     *value = sums && sums[2 * node + 1] > 0 ? sums[2 * node] / sums[2 * node + 1] : fvdeg__field_at(field, x, sys->t);
     if (fvdeg__finite(*value)) return FVDEG_OK;
@@ -7169,8 +7252,8 @@ static fvdeg_status fvdeg__models_scalar_prepare(fvdeg__system *sys, fvdeg_error
             int node = fvdeg__volumes_node(v, s);
             fvdeg_real value;
             if (v->material[s] != m || v->volume[s] == 0) continue;
-            FVDEG__TRY(
-                fvdeg__models_in_material(m, fvdeg__models_field(sys, source, "source", node, &value, err), err));
+            FVDEG__TRY(fvdeg__models_in_material(
+                m, fvdeg__models_field(sys, source, scalar->sums, "source", node, &value, err), err));
             sys->load[node] += value * v->volume[s];
         }
     }
@@ -7245,7 +7328,7 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
     }
     if (scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
     for (int i = 0; i < sys->rows; i++)
-        FVDEG__TRY(fvdeg__models_field(sys, &p->initial, "initial", i, &sys->u[i], err));
+        FVDEG__TRY(fvdeg__models_field(sys, &p->initial, scalar->sums, "initial", i, &sys->u[i], err));
     return FVDEG_OK;
 }
 
@@ -7259,8 +7342,840 @@ static const struct fvdeg__model_kind fvdeg__models_scalar = {NULL,
                                                               NULL};
 
 // >>species =======================================================================================
+// The assembly of blocks, for every system; and the system whose terms are the user's callbacks.
+
+#define FVDEG__SPECIES_MOST 256
+
+static void fvdeg__species_clear(fvdeg__system *sys) {
+    size_t n = (size_t)sys->species, bytes = (size_t)sys->rows * sizeof *sys->r;
+    memset(sys->stored, 0, bytes), memset(sys->r, 0, bytes), memset(sys->size, 0, bytes);
+    memset(sys->jacobian.diagonal, 0, bytes * n);
+    memset(sys->jacobian.off, 0, 2 * (size_t)sys->v.pairs * n * n * sizeof *sys->r);
+}
+
+// Adds weight times a loss, with its slopes by the node's values u, to row k of a node. Returns it.
+FVDEG__INLINE fvdeg_real fvdeg__species_add_loss(fvdeg__system *sys, int n, int node, int k, const fvdeg_real *u,
+                                                 fvdeg_real weight, fvdeg_real loss, const fvdeg_real *slope) {
+    fvdeg_real *block_row = sys->jacobian.diagonal + (size_t)(node * n + k) * (size_t)n, size = fvdeg__abs(loss);
+    for (int j = 0; j < n; j++) block_row[j] += weight * slope[j], size += fvdeg__abs(slope[j] * u[j]);
+    size *= fvdeg__abs(weight);
+    sys->r[node * n + k] += weight * loss, sys->size[node * n + k] += size, sys->each[k].held_size += size;
+    return weight * loss;
+}
+
+// Adds weight times the flux g of species k through a face. ab holds the values at both its ends,
+// slope the derivatives by those, and size the size of any terms that these do not reveal.
+FVDEG__INLINE void fvdeg__species_add_flux(fvdeg__system *sys, int n, int face, int k, const fvdeg_real *ab,
+                                           fvdeg_real weight, fvdeg_real g, const fvdeg_real *slope, fvdeg_real size) {
+    const fvdeg__volumes *v = &sys->v;
+    size_t width = (size_t)n, slot = (size_t)fvdeg__volumes_slot(v, face);
+    int a = fvdeg__volumes_node(v, v->end[2 * face]) * n + k, b = fvdeg__volumes_node(v, v->end[2 * face + 1]) * n + k;
+    fvdeg_real *aa = sys->jacobian.diagonal + (size_t)a * width, *bb = sys->jacobian.diagonal + (size_t)b * width;
+    fvdeg_real *by_b = sys->jacobian.off + (slot * width + (size_t)k) * width;
+    fvdeg_real *by_a = sys->jacobian.off + ((slot ^ 1) * width + (size_t)k) * width;
+    for (int j = 0; j < n; j++) {
+        fvdeg_real da = weight * slope[j], db = weight * slope[n + j];
+        aa[j] += da, by_b[j] += db, by_a[j] -= da, bb[j] -= db;
+        size += fvdeg__abs(slope[j] * ab[j]) + fvdeg__abs(slope[n + j] * ab[n + j]);
+    }
+    size = fvdeg__abs(weight) * (size + fvdeg__abs(g));
+    sys->r[a] += weight * g, sys->r[b] -= weight * g, sys->size[a] += size, sys->size[b] += size;
+    if (sys->record && face < v->own_faces && k == sys->record_species) sys->record[face] = weight * g;
+}
+
+// Writes a field at each site of one material (-1: all): its mean if there is room in sums to take that.
+static fvdeg_status fvdeg__species_sample(const fvdeg__system *sys, const fvdeg_field *field, const char *name, int m,
+                                          fvdeg_real *sums, fvdeg_real *values, fvdeg_error *err) {
+    const fvdeg__volumes *v = &sys->v;
+    if (sums && field->fn) fvdeg__volumes_means(v, field, m, sys->t, sums);
+    for (int s = 0; s < v->sites; s++)
+        if (m < 0 || v->material[s] == m)
+            FVDEG__TRY(fvdeg__models_field(sys, field, sums, name, fvdeg__volumes_node(v, s), &values[s], err));
+    return FVDEG_OK;
+}
+
+// -- Callbacks.
+
+enum { FVDEG__STORAGE, FVDEG__REACTION, FVDEG__EXCHANGE, FVDEG__FLUX };
+
+typedef struct {
+    fvdeg_species d;
+    unsigned char *lives; // per site and species
+    fvdeg_real *normals;  // three per patch
+    fvdeg_real *sums, *field, *scale;
+    fvdeg_real *in, *out, *other, *slopes; // of one call: 2n, n, n and 2n^2 entries
+    int fault, fault_species;              // 1 + the first callback that gave no number, or 0
+    fvdeg_place fault_at;
+    fvdeg_real fault_u;
+} fvdeg__callbacks;
+
+static fvdeg_place fvdeg__species_place(const fvdeg__system *sys, int site) {
+    fvdeg_place at = {{0}, sys->t, sys->v.tag[site], -1, {0}, 0, FVDEG_INF, ((fvdeg__callbacks *)sys->model)->d.user};
+    fvdeg__volumes_point(&sys->v, fvdeg__volumes_node(&sys->v, site), at.x);
+    return at;
+}
+
+// Calls a callback, or the one for its slopes, at c->in. Returns 0 if there is none.
+static int fvdeg__species_call(const fvdeg__callbacks *c, int which, int slopes, const fvdeg_place *at,
+                               fvdeg_real *out) {
+    fvdeg_node_fn *const all[][3] = {{c->d.storage, c->d.reaction, c->d.inflow},
+                                     {c->d.storage_slopes, c->d.reaction_slopes, c->d.inflow_slopes}};
+    fvdeg_node_fn *local = which == FVDEG__FLUX ? NULL : all[slopes][which];
+    fvdeg_face_fn *flux = which != FVDEG__FLUX ? NULL : slopes ? c->d.flux_slopes : c->d.flux;
+    int n = c->d.count, plain = which == FVDEG__STORAGE && !c->d.storage;
+    memset(out, 0, (size_t)(slopes ? 2 * n * n : n) * sizeof *out);
+    if (local) local(c->in, at, out);
+    if (flux) flux(c->in, c->in + n, at, out);
+    for (int k = 0; k < n && plain; k++) out[slopes ? k * n + k : k] = slopes ? 1 : c->in[k];
+    return local || flux || plain;
+}
+
+// Column j of the slopes, by a difference that stays in the range. The step follows the value, down
+// to a share of its species' scale. Without any scale, it grows until rounding hides it no more.
+static void fvdeg__species_difference(const fvdeg__system *sys, int which, const fvdeg_place *at, int j, int width) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    int n = sys->species, k = j < n ? j : j - n;
+    fvdeg_range range = sys->each[k].bounds;
+    fvdeg_real u = c->in[j], size = fvdeg__max(fvdeg__abs(u), c->scale[k] / 64);
+    int is_blind = size < FVDEG__TINY / FVDEG__EPS, shows = 0;
+    fvdeg_real step = FVDEG__ROOT_EPS * (is_blind ? 1 : size);
+    for (int tries = 0; !shows && tries < 5; tries++, step /= FVDEG__ROOT_EPS) {
+        fvdeg_real to =
+            fvdeg__clamp(range.hi - u >= fvdeg__min(step, u - range.lo) ? u + step : u - step, range.lo, range.hi);
+        c->in[j] = to, shows = !is_blind;
+        fvdeg__species_call(c, which, 0, at, c->other);
+        for (int i = 0; i < n; i++) {
+            fvdeg_real rise = c->other[i] - c->out[i];
+            if (tries == 0 || fvdeg__finite(rise)) c->slopes[i * width + j] = rise / (to - u);
+            shows |= !(fvdeg__abs(rise) <= 100 * FVDEG__EPS * fvdeg__abs(c->out[i]));
+        }
+    }
+    c->in[j] = u;
+}
+
+// Leaves a callback's values at c->in in c->out and their slopes in c->slopes, with nothing for the
+// species that do not live in the site. Returns 0 if there is no such callback.
+static int fvdeg__species_evaluate(const fvdeg__system *sys, int which, int site, const fvdeg_place *at) {
+    fvdeg__callbacks *c = (fvdeg__callbacks *)sys->model;
+    int n = sys->species, width = which == FVDEG__FLUX ? 2 * n : n, given;
+    const unsigned char *lives = c->lives + (size_t)site * (size_t)n;
+    if (!fvdeg__species_call(c, which, 0, at, c->out)) return 0;
+    given = fvdeg__species_call(c, which, 1, at, c->slopes);
+    for (int j = 0; j < width && !given; j++)
+        if (lives[j < n ? j : j - n]) fvdeg__species_difference(sys, which, at, j, width);
+    for (int k = 0; k < n; k++) {
+        fvdeg_real sum = c->out[k] = lives[k] ? c->out[k] : 0, *slope = c->slopes + k * width;
+        for (int j = 0; j < width; j++) sum += slope[j] = lives[k] && lives[j < n ? j : j - n] ? slope[j] : 0;
+        if (!fvdeg__finite(sum) && !c->fault)
+            c->fault = 1 + which, c->fault_species = k, c->fault_at = *at, c->fault_u = c->in[k];
+    }
+    return 1;
+}
+
+// Copies the values of a site's node to the first or the second half of c->in.
+static int fvdeg__species_load(const fvdeg__system *sys, const fvdeg_real *u, int site, int half) {
+    int n = sys->species, node = fvdeg__volumes_node(&sys->v, site);
+    memcpy(((fvdeg__callbacks *)sys->model)->in + half * n, u + node * n, (size_t)n * sizeof *u);
+    return node;
+}
+
+static void fvdeg__species_site(fvdeg__system *sys, const fvdeg_real *u, int site) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    int n = sys->species, node = fvdeg__species_load(sys, u, site, 0);
+    fvdeg_place at = fvdeg__species_place(sys, site);
+    fvdeg__species_evaluate(sys, FVDEG__STORAGE, site, &at);
+    for (int k = 0; k < n; k++) {
+        sys->stored[node * n + k] += sys->v.capacity[site] * c->out[k];
+        fvdeg__species_add_loss(sys, n, node, k, c->in, sys->sigma * sys->v.capacity[site], 0, c->slopes + k * n);
+    }
+    if (!fvdeg__species_evaluate(sys, FVDEG__REACTION, site, &at)) return;
+    for (int k = 0; k < n; k++)
+        sys->each[k].produced -=
+            fvdeg__species_add_loss(sys, n, node, k, c->in, sys->v.volume[site], c->out[k], c->slopes + k * n);
+}
+
+// A face's area times its tensor is its length over its h. One that only carries a flow has h = inf.
+static void fvdeg__species_face(fvdeg__system *sys, const fvdeg_real *u, int face) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    const fvdeg__volumes *v = &sys->v;
+    int n = sys->species, site = v->end[2 * face];
+    fvdeg_place at = fvdeg__species_place(sys, site);
+    fvdeg_real e[3], length, area;
+    fvdeg__volumes_offset(v, fvdeg__species_load(sys, u, site, 0), fvdeg__species_load(sys, u, v->end[2 * face + 1], 1),
+                          e);
+    length = fvdeg__sqrt(fvdeg__dot(e, e)), area = length / fvdeg__abs(v->h[face]);
+    if (area == 0 && (v->q[face] == 0 || length == 0)) return;
+    if (area == 0) area = 1;
+    fvdeg__shift(at.x, FVDEG__R(0.5), e), fvdeg__shift(at.normal, 1 / length, e);
+    at.h = v->h[face] * area, at.q = v->q[face] / area;
+    fvdeg__species_evaluate(sys, FVDEG__FLUX, site, &at);
+    for (int k = 0; k < n; k++)
+        fvdeg__species_add_flux(sys, n, face, k, c->in, area, c->out[k], c->slopes + 2 * n * k, 0);
+}
+
+static void fvdeg__species_term(fvdeg__system *sys, const fvdeg_real *u, fvdeg__term *term) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    const fvdeg__patch *patch = &sys->v.patch[term->patch];
+    fvdeg_condition condition = sys->problem.boundaries[term->rule].condition;
+    int n = sys->species, k = term->row % n, passes = condition == FVDEG_OUTFLOW;
+    fvdeg_place at = fvdeg__species_place(sys, patch->site);
+    fvdeg_real *slope = c->slopes + (passes ? 2 * n : n) * k;
+    if (condition == FVDEG_DIRICHLET || patch->area == 0) return;
+    fvdeg__species_load(sys, u, patch->site, 0), fvdeg__species_load(sys, u, patch->site, 1);
+    memcpy(at.x, patch->x, sizeof at.x), memcpy(at.normal, c->normals + 3 * term->patch, sizeof at.normal);
+    at.boundary = term->rule, at.q = patch->q / patch->area;
+    if (!fvdeg__species_evaluate(sys, passes ? FVDEG__FLUX : FVDEG__EXCHANGE, patch->site, &at)) return;
+    for (int j = 0; j < n && passes; j++) slope[j] += slope[n + j];
+    term->flux = -fvdeg__species_add_loss(sys, n, term->row / n, k, c->in, passes ? patch->area : -patch->area,
+                                          c->out[k], slope);
+}
+
+static void fvdeg__species_assemble(fvdeg__system *sys, const fvdeg_real *u) {
+    fvdeg__callbacks *c = (fvdeg__callbacks *)sys->model;
+    fvdeg__species_clear(sys);
+    c->fault = 0;
+    for (int k = 0; k < sys->species; k++) {
+        c->scale[k] = c->d.unknowns[k].scale;
+        for (int i = k; i < sys->rows && c->d.unknowns[k].scale == 0; i += sys->species)
+            c->scale[k] = fvdeg__max(c->scale[k], fvdeg__abs(u[i]));
+    }
+    for (int site = 0; site < sys->v.sites; site++)
+        if (sys->v.volume[site] != 0) fvdeg__species_site(sys, u, site);
+    for (int face = 0; face < sys->v.faces && c->d.flux; face++) fvdeg__species_face(sys, u, face);
+    for (int i = 0; i < sys->terms; i++) fvdeg__species_term(sys, u, &sys->term[i]);
+}
+
+static fvdeg_status fvdeg__species_explain(fvdeg__system *sys, const fvdeg_real *u, fvdeg_error *err) {
+    static const char names[][9] = {"storage", "reaction", "inflow", "flux"};
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    if (!c->fault) return (void)u, FVDEG_OK;
+    return FVDEG__FAIL(err, FVDEG_BAD_LAW, "%s or its slope gives no number for %s=%g, at %p in region %d",
+                       names[c->fault - 1], sys->each[c->fault_species].name, fvdeg__g(c->fault_u), sys->v.dim,
+                       c->fault_at.x, c->fault_at.region);
+}
+
+// What a site holds of species k at the values in c->in.
+static fvdeg_real fvdeg__species_held(const fvdeg__system *sys, int site, int k) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    fvdeg_place at = fvdeg__species_place(sys, site);
+    if (!c->lives[(size_t)site * (size_t)sys->species + (size_t)k] || sys->v.volume[site] == 0) return 0;
+    fvdeg__species_call(c, FVDEG__STORAGE, 0, &at, c->out);
+    return sys->v.capacity[site] * c->out[k];
+}
+
+static fvdeg_real fvdeg__species_storage(const fvdeg__system *sys, int site, const fvdeg_real *u, int species) {
+    memcpy(((fvdeg__callbacks *)sys->model)->in, u, (size_t)sys->species * sizeof *u);
+    return fvdeg__species_held(sys, site, species);
+}
+
+// B with one species at an end of its range, and the others as they are.
+static void fvdeg__species_storage_bounds(fvdeg__system *sys, fvdeg_real *least, fvdeg_real *most) {
+    for (int site = 0; site < sys->v.sites; site++)
+        for (int end = 0; end < 2 * sys->species; end++) {
+            int k = end / 2, row = fvdeg__species_load(sys, sys->u, site, 0) * sys->species + k;
+            fvdeg_real u = end % 2 ? sys->each[k].bounds.hi : sys->each[k].bounds.lo,
+                       *sum = (end % 2 ? most : least) + row;
+            ((fvdeg__callbacks *)sys->model)->in[k] = u;
+            *sum = (site < sys->v.nodes ? 0 : *sum) + (fvdeg__finite(u) ? fvdeg__species_held(sys, site, k) : u);
+        }
+}
+
+static fvdeg_status fvdeg__species_prepare(fvdeg__system *sys, fvdeg_error *err) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    for (int k = 0, n = sys->species; k < n; k++) {
+        const fvdeg_field *source = &c->d.unknowns[k].source;
+        if (!source->fn && source->value == 0) continue;
+        FVDEG__TRY(fvdeg__species_sample(sys, source, "source", -1, c->sums, c->field, err));
+        for (int s = 0; s < sys->v.sites; s++)
+            if (c->lives[(size_t)s * (size_t)n + (size_t)k])
+                sys->load[fvdeg__volumes_node(&sys->v, s) * n + k] += sys->v.volume[s] * c->field[s];
+    }
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__species_plan(fvdeg__system *sys, fvdeg_error *err) {
+    const fvdeg_species *d = (const fvdeg_species *)sys->problem.model.description;
+    FVDEG__REQUIRE(d && d->count > 0 && d->count <= FVDEG__SPECIES_MOST,
+                   "the species' description is null, or its count is not from 1 to %d", FVDEG__SPECIES_MOST);
+    FVDEG__REQUIRE((d->storage || !d->storage_slopes) && (d->flux || !d->flux_slopes) &&
+                       (d->reaction || !d->reaction_slopes) && (d->inflow || !d->inflow_slopes),
+                   "the species have slopes for a callback that is null");
+    FVDEG__REQUIRE(!sys->problem.initial.fn && sys->problem.initial.value == 0 && !sys->problem.material.source.fn &&
+                       sys->problem.material.source.value == 0,
+                   "initial and source belong to each of the species' unknowns, not to the problem");
+    for (int k = 0; d->unknowns && k < d->count; k++) {
+        const fvdeg_unknown *unknown = &d->unknowns[k];
+        FVDEG__REQUIRE(unknown->range.lo <= unknown->range.hi && unknown->scale >= 0 && fvdeg__finite(unknown->scale),
+                       "unknown %d: range.lo must be below range.hi, and scale finite and not negative", k);
+        FVDEG__REQUIRE(unknown->regions ? unknown->region_count > 0 : !unknown->region_count,
+                       "unknown %d: regions and region_count must be set together", k);
+        for (int i = 0; i < unknown->region_count; i++)
+            FVDEG__REQUIRE(!unknown->regions[i] ||
+                               fvdeg__mesh_find_group(sys->problem.mesh, 0, NULL, unknown->regions[i]) >= 0,
+                           "unknown %d: the mesh has no region with the tag %d", k, unknown->regions[i]);
+    }
+    sys->species = d->count, sys->v.interfaces = FVDEG__BETWEEN_REGIONS;
+    sys->varies |= d->reaction || d->inflow;
+    return FVDEG_OK;
+}
+
+// Gives species k its name, range, sites and initial values. Where it does not live, it stays zero.
+static fvdeg_status fvdeg__species_settle(fvdeg__system *sys, int k, fvdeg__pool *pool, fvdeg_error *err) {
+    const fvdeg__callbacks *c = (const fvdeg__callbacks *)sys->model;
+    const fvdeg_unknown *unknown = &c->d.unknowns[k];
+    fvdeg_range range = sys->each[k].bounds = fvdeg__bounds(unknown->range);
+    size_t length = unknown->name ? strlen(unknown->name) : 4;
+    fvdeg__text name;
+    sys->each[k].name = name.at = FVDEG__TAKE(pool, char, length + 1);
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    name.end = name.at + length;
+    fvdeg__text_put(&name, unknown->name ? unknown->name : "u", length);
+    if (!unknown->name) fvdeg__text_integer(&name, 0, (size_t)k);
+    sys->varies |= unknown->source.fn != NULL;
+    FVDEG__TRY(fvdeg__species_sample(sys, &unknown->initial, "initial", -1, c->sums, c->field, err));
+    for (int s = 0; s < sys->v.sites; s++) {
+        int lives = !unknown->regions;
+        for (int i = 0; i < unknown->region_count; i++) lives |= unknown->regions[i] == sys->v.tag[s];
+        c->lives[(size_t)s * (size_t)sys->species + (size_t)k] = (unsigned char)lives;
+        if (lives || s < sys->v.nodes)
+            sys->u[fvdeg__volumes_node(&sys->v, s) * sys->species + k] =
+                lives ? c->field[s] : fvdeg__clamp(0, range.lo, range.hi);
+    }
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__species_create(fvdeg__system *sys, fvdeg__pool *pool, fvdeg_error *err) {
+    const fvdeg__volumes *v = &sys->v;
+    int n = sys->species, local[4];
+    fvdeg__callbacks *c = FVDEG__TAKE(pool, fvdeg__callbacks, 1);
+    fvdeg_unknown *unknowns = FVDEG__TAKE(pool, fvdeg_unknown, n);
+    fvdeg__cell cell;
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    c->lives = FVDEG__TAKE_EACH(pool, unsigned char, v->sites, n);
+    c->normals = FVDEG__TAKE_EACH(pool, fvdeg_real, v->patches, 3);
+    c->field = FVDEG__TAKE(pool, fvdeg_real, v->sites);
+    c->scale = FVDEG__TAKE_EACH(pool, fvdeg_real, n, 2 * n + 5);
+    if (sys->problem.cell_means) c->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, v->nodes, 2);
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    c->in = c->scale + n, c->out = c->in + 2 * n, c->other = c->out + n, c->slopes = c->other + n;
+    c->d = *(const fvdeg_species *)sys->problem.model.description;
+    if (c->d.unknowns) memcpy(unknowns, c->d.unknowns, (size_t)n * sizeof *unknowns);
+    c->d.unknowns = unknowns;
+    sys->model = c, sys->flux_name = "custom";
+    for (int p = 0; p < v->patches; p++) {
+        fvdeg_real sum[3] = {0, 0, 0};
+        fvdeg__volumes_load(v, v->mesh->facet[v->patch[p].facet].cell, &cell);
+        fvdeg__volumes_rim(v, &cell, v->mesh->facet[v->patch[p].facet].side, local);
+        for (int i = 0; i < cell.pieces; i++) fvdeg__shift(sum, 1, cell.piece[i].n);
+        fvdeg__shift(c->normals + 3 * p, 1 / fvdeg__sqrt(fvdeg__dot(sum, sum)), sum);
+    }
+    for (int k = 0; k < n; k++) FVDEG__TRY(fvdeg__species_settle(sys, k, pool, err));
+    return FVDEG_OK;
+}
+
+FVDEG_API fvdeg_model fvdeg_species_model(const fvdeg_species *description) {
+    static const struct fvdeg__model_kind kind = {fvdeg__species_plan,
+                                                  fvdeg__species_create,
+                                                  fvdeg__species_prepare,
+                                                  fvdeg__species_storage,
+                                                  fvdeg__species_assemble,
+                                                  FVDEG__IF_MESSAGES(fvdeg__species_explain),
+                                                  NULL,
+                                                  fvdeg__species_storage_bounds};
+    fvdeg_model model = {&kind, description};
+    return model;
+}
 
 // >>twophase ======================================================================================
+// Incompressible two-phase flow (Michel 2001, chapters 5 and 6). The two rows of a node conserve one
+// phase each. The pressure is that of the non-wetting phase, which stays bounded in dry rock.
+
+#define FVDEG__TWO_STEPS 1000 // of effective saturation, in tables and checks
+
+// What depends on one saturation; each with its slope.
+typedef struct {
+    fvdeg_real k[2][2], f[2]; // the mobilities; the wetting phase's share of their sum
+    fvdeg_real pc[2];         // phase by phase: the capillary pressure
+    fvdeg_real phi[2], up[2]; // global pressure: the integrals of -k1 f pc', and of -f pc', by which it exceeds p
+} fvdeg__wetness;
+
+typedef struct {
+    fvdeg_well well;
+    int node;
+    fvdeg_real rate, pressure, f; // now; the wetting phase's share of what it injects
+} fvdeg__bore;
+
+typedef struct {
+    fvdeg_two_phase d;
+    fvdeg_law law[3];         // both kr, and the capillary pressure
+    fvdeg_real ends[3][2][2]; // per law and end: the value and slope of a line that replaces it there, or NaN
+    fvdeg_real span, f;       // of the mobile saturations; the wetting phase's share of what sources inject
+    fvdeg_real *table;        // rows (s, phi, up)
+    fvdeg__wetness *at;       // per node, as are
+    fvdeg_real *given, *open; // the prescribed inflow; the share of its pressure boundary that both phases pass
+    fvdeg_real *source, *sums;
+    int *partner; // per patch: 1 + the index of its term for p, or 0
+    fvdeg__bore *bore;
+    int floats;        // nothing holds the pressure
+    fvdeg_real excess; // then: what rounding leaves of the sum of all rates
+} fvdeg__two;
+
+// -- The laws.
+
+// Brooks and Corey 1964, with Burdine's permeabilities; p holds the law's number, the pore index and
+// the entry pressure. Each is a function of the saturation of its own phase.
+static fvdeg_real fvdeg__two_brooks_corey(const fvdeg_law *law, fvdeg_real s, fvdeg_real *slope) {
+    fvdeg_real wet = law->p[0] == 1 ? 1 - s : s,
+               m = law->p[0] == 2 ? -1 / law->p[1] : 3 - 2 * law->p[0] + 2 / law->p[1];
+    fvdeg_real power = fvdeg__exp(m * fvdeg__log(wet)) * (law->p[0] == 2 ? law->p[2] : 1);
+    *slope = wet > 0 ? m * power / wet : 0;
+    if (law->p[0] != 1) return power;
+    *slope = s * (2 * (1 - power) + s * *slope);
+    return s * s * (1 - power);
+}
+
+// Law i at the effective saturation s. It is constant beyond 0 and 1.
+static fvdeg_real fvdeg__two_law(const fvdeg__two *two, int i, fvdeg_real s, fvdeg_real *slope) {
+    fvdeg_real inside = fvdeg__clamp(s, 0, 1), value;
+    int end = inside > FVDEG__R(0.5);
+    const fvdeg_real *line = two->ends[i][end];
+    fvdeg_material holds;
+    fvdeg_laws laws;
+    if (!isnan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
+        value = line[0] + (*slope = line[1]) * (inside - (fvdeg_real)end);
+    } else {
+        holds.range.lo = 0, holds.range.hi = laws.scale = 1, laws.material = &holds;
+        value = fvdeg__laws_at(&laws, &two->law[i], inside, slope);
+    }
+    if (fvdeg__abs(s - inside) > 4 * FVDEG__EPS) *slope = 0;
+    return value;
+}
+
+static void fvdeg__two_sample(const fvdeg__two *two, fvdeg_real u, fvdeg__wetness *at) {
+    fvdeg_real s = (u - two->d.phase[0].residual) / two->span, total;
+    for (int i = 0; i < 2; i++) {
+        at->k[i][0] = fvdeg__two_law(two, i, i ? 1 - s : s, &at->k[i][1]) / two->d.phase[i].viscosity;
+        at->k[i][1] /= (i ? -two->span : two->span) * two->d.phase[i].viscosity;
+    }
+    total = at->k[0][0] + at->k[1][0];
+    at->f[0] = at->k[0][0] / total, at->f[1] = (at->k[0][1] * (1 - at->f[0]) - at->f[0] * at->k[1][1]) / total;
+    if (two->table) {
+        const fvdeg_real *row =
+            two->table + 3 * (int)fvdeg__max(0, fvdeg__min(s * FVDEG__TWO_STEPS, FVDEG__TWO_STEPS - 1));
+        if (s > -4 * FVDEG__EPS && s < 1 + 4 * FVDEG__EPS) s = fvdeg__clamp(s, row[0], row[3]);
+        at->phi[0] = fvdeg__laws_between(row, 3, 1, s, &at->phi[1]), at->phi[1] /= two->span;
+        at->up[0] = fvdeg__laws_between(row, 3, 2, s, &at->up[1]), at->up[1] /= two->span;
+    } else {
+        at->pc[0] = fvdeg__two_law(two, 2, s, &at->pc[1]), at->pc[1] /= two->span;
+    }
+}
+
+static fvdeg_real fvdeg__two_share(const fvdeg__two *two, fvdeg_real impurity) {
+    fvdeg__wetness at;
+    fvdeg__two_sample(two, 1 - impurity, &at);
+    return at.f[0];
+}
+
+// Settles law i and checks it. Over the first or last step, a line replaces it if it is infinite or
+// infinitely steep at that end: the tangent, or the chord.
+static fvdeg_status fvdeg__two_settle_law(fvdeg__two *two, int i, fvdeg_error *err) {
+    static const char names[][12] = {"phase[0].kr", "phase[1].kr", "capillary"};
+    const fvdeg_real step = 1 / FVDEG__R(FVDEG__TWO_STEPS), sign = i < 2 ? 1 : -1;
+    fvdeg_law *law = &two->law[i];
+    fvdeg_real last = 0, slope;
+    *law = i < 2 ? two->d.phase[i].kr : two->d.capillary;
+    FVDEG__REQUIRE(!law->fault, "%s: %s", names[i], law->fault);
+    if (!fvdeg__laws_set(law) && two->d.pore_index > 0 && (i < 2 || two->d.entry_pressure > 0)) {
+        *law = fvdeg__laws_make(fvdeg__two_brooks_corey, (fvdeg_real)i, NULL);
+        law->p[1] = two->d.pore_index, law->p[2] = two->d.entry_pressure;
+    }
+    if (!fvdeg__laws_set(law)) *law = fvdeg_linear(i < 2 ? 1 : 0);
+    for (int end = 0; end < 2; end++) {
+        fvdeg_real *line = two->ends[i][end], in = end ? -step : step, near, edge, chord, steep;
+        line[0] = FVDEG__NAN;
+        near = fvdeg__two_law(two, i, (fvdeg_real)end + in, &slope);
+        edge = fvdeg__two_law(two, i, (fvdeg_real)end, &steep), chord = (near - edge) / in;
+        if (i == 2 && !end && edge == FVDEG_INF) line[0] = near - slope * in, line[1] = slope;
+        else if (!(fvdeg__abs(steep) <= 2 * fvdeg__abs(chord))) line[0] = edge, line[1] = chord;
+    }
+    for (int j = 0; j <= FVDEG__TWO_STEPS; j++) {
+        fvdeg_real s = (fvdeg_real)j / FVDEG__TWO_STEPS, value = fvdeg__two_law(two, i, s, &slope);
+        if (!fvdeg__finite(value + slope))
+            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "%s gives no number at the effective saturation %g", names[i],
+                               fvdeg__g(s));
+        if (j ? sign * (value - last) < -64 * FVDEG__EPS * fvdeg__abs(value) : i < 2 && value != 0)
+            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "%s must %s, but is %g at the effective saturation %g", names[i],
+                               i < 2 ? "rise from 0" : "fall", fvdeg__g(value), fvdeg__g(s));
+        last = value;
+    }
+    return FVDEG_OK;
+}
+
+// Checks that something can always move, and integrates over pc by the midpoint rule.
+static fvdeg_status fvdeg__two_tabulate(fvdeg__two *two, fvdeg_real *table, fvdeg_error *err) {
+    fvdeg_real slope, last = fvdeg__two_law(two, 2, 0, &slope);
+    for (int j = 1; j <= FVDEG__TWO_STEPS; j++) {
+        fvdeg_real s = (fvdeg_real)j / FVDEG__TWO_STEPS, pc = fvdeg__two_law(two, 2, s, &slope);
+        fvdeg_real u = two->d.phase[0].residual + two->span * (s - FVDEG__R(0.5) / FVDEG__TWO_STEPS);
+        fvdeg__wetness at;
+        fvdeg__two_sample(two, u, &at);
+        if (isnan(at.f[0])) return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
+        if (!table) continue;
+        table += 3, table[0] = s;
+        table[1] = table[-2] + at.k[1][0] * at.f[0] * (last - pc), table[2] = table[-1] + at.f[0] * (last - pc);
+        last = pc;
+    }
+    return FVDEG_OK;
+}
+
+// -- Fluxes, for a coupling of 1. Each is g[phase] = {value, by u_a, p_a, u_b, p_b, size of its terms};
+// ab holds those four, fall is gravity times the way from a to b, and sign that of the coupling.
+
+// Each phase takes its mobility from upstream of its own potential. Where neither can leave its side,
+// a trace of the other side's mobility in the slopes keeps the two pressures coupled.
+static void fvdeg__two_by_phase(const fvdeg__two *two, const fvdeg__wetness *const at[2], const fvdeg_real ab[4],
+                                fvdeg_real fall, fvdeg_real sign, fvdeg_real g[2][6]) {
+    for (int i = 0; i < 2; i++) {
+        fvdeg_real wet = (fvdeg_real)(1 - i), weight = two->d.phase[i].density * fall;
+        fvdeg_real drop = (ab[1] - ab[3]) - wet * (at[0]->pc[0] - at[1]->pc[0]) + weight;
+        int up = drop == 0 ? at[1]->k[i][0] > at[0]->k[i][0] : sign * drop < 0;
+        fvdeg_real k = at[up]->k[i][0];
+        g[i][0] = k * drop, g[i][1] = -wet * k * at[0]->pc[1], g[i][3] = wet * k * at[1]->pc[1];
+        g[i][1 + 2 * up] += at[up]->k[i][1] * drop;
+        g[i][2] = fvdeg__max(k, FVDEG__ROOT_EPS * at[!up]->k[i][0]), g[i][4] = -g[i][2];
+        g[i][5] = g[i][2] * (wet * fvdeg__abs(at[0]->pc[0]) + fvdeg__abs(weight));
+    }
+}
+
+// The total flow follows the global pressure, with the harmonic mean of the mobilities. Phase 0 has
+// its share from upstream, diffuses by phi, and sinks with the mobility of each phase from the side
+// that this leaves (Eymard, Gallouet and Joly 1989).
+static void fvdeg__two_by_total(const fvdeg__two *two, const fvdeg__wetness *const at[2], const fvdeg_real ab[4],
+                                fvdeg_real fall, fvdeg_real sign, fvdeg_real g[2][6]) {
+    const fvdeg_real sink = (two->d.phase[0].density - two->d.phase[1].density) * fall;
+    const fvdeg_real m[2] = {at[0]->k[0][0] + at[0]->k[1][0], at[1]->k[0][0] + at[1]->k[1][0]};
+    fvdeg_real mean = 2 / (1 / m[0] + 1 / m[1]), *total = g[1];
+    fvdeg_real weight = two->d.phase[1].density * fall + sink * (at[0]->f[0] + at[1]->f[0]) / 2;
+    fvdeg_real drop = (ab[1] - ab[3]) + (at[0]->up[0] - at[1]->up[0]) + weight;
+    int up = sign * drop < 0, top = sign * sink < 0;
+    const fvdeg_real *k0 = at[top]->k[0], *k1 = at[!top]->k[1], part = k0[0] > 0 ? k0[0] / (k0[0] + k1[0]) : 0;
+    total[0] = mean * drop, total[2] = mean, total[4] = -mean, total[5] = mean * (at[0]->up[0] + fvdeg__abs(weight));
+    for (int e = 0; e < 2; e++)
+        total[1 + 2 * e] = mean / m[e] * mean / m[e] * (at[e]->k[0][1] + at[e]->k[1][1]) / 2 * drop +
+                           mean * ((e ? -1 : 1) * at[e]->up[1] + sink * at[e]->f[1] / 2);
+    for (int j = 0; j < 6; j++) g[0][j] = at[up]->f[0] * total[j];
+    g[0][1 + 2 * up] += at[up]->f[1] * total[0];
+    g[0][0] += at[0]->phi[0] - at[1]->phi[0] + sink * part * k1[0];
+    g[0][1] += at[0]->phi[1], g[0][3] -= at[1]->phi[1];
+    if (k0[0] + k1[0] > 0)
+        g[0][1 + 2 * top] += sink * (1 - part) * (1 - part) * k0[1], g[0][3 - 2 * top] += sink * part * part * k1[1];
+    g[0][5] += at[0]->phi[0], total[5] += at[0]->phi[0];
+    for (int j = 0; j < 5; j++) total[j] -= g[0][j];
+}
+
+// Beyond a cell, a node on an open boundary has no storage to fix its u. It takes the cell's, and what
+// passes is shared as in the cell.
+static void fvdeg__two_face(fvdeg__system *sys, const fvdeg_real *u, int face) {
+    const fvdeg__two *two = (const fvdeg__two *)sys->model;
+    const fvdeg__volumes *v = &sys->v;
+    int a = fvdeg__volumes_node(v, v->end[2 * face]), b = fvdeg__volumes_node(v, v->end[2 * face + 1]);
+    int is_open = b >= v->unknowns && two->open[b] > 0;
+    const fvdeg__wetness *const at[2] = {&two->at[a], &two->at[is_open ? a : b]};
+    fvdeg_real ab[4] = {u[2 * a], u[2 * a + 1], u[2 * b], u[2 * b + 1]}, e[3] = {0, 0, 0}, g[2][6],
+               coupling = 1 / v->h[face];
+    if (fvdeg__dot(two->d.gravity, two->d.gravity) > 0) fvdeg__volumes_offset(v, a, b, e);
+    (two->table ? fvdeg__two_by_total : fvdeg__two_by_phase)(two, at, ab, fvdeg__dot(two->d.gravity, e),
+                                                             coupling < 0 ? -1 : 1, g);
+    if (is_open) {
+        fvdeg_real flow = g[0][0] + g[1][0];
+        for (int i = 0; i < 2; i++) g[i][1] += g[i][3], g[i][3] = 0;
+        for (int j = 0; j < 6; j++) {
+            fvdeg_real total = g[0][j] + g[1][j];
+            g[0][j] = at[0]->f[0] * total + (j == 1 ? at[0]->f[1] * flow : 0), g[1][j] = total - g[0][j];
+        }
+    }
+    for (int i = 0; i < 2; i++) fvdeg__species_add_flux(sys, 2, face, i, ab, coupling, g[i][0], g[i] + 1, g[i][5]);
+}
+
+// -- Sources and boundaries.
+
+// Adds an inflow {value, by u, by p} at a node. Phase 0 has the share f of what enters, and its
+// share in the node of what leaves.
+static void fvdeg__two_inject(fvdeg__system *sys, const fvdeg_real *u, int node, const fvdeg_real flow[3],
+                              fvdeg_real f) {
+    const fvdeg_real *own = ((const fvdeg__two *)sys->model)->at[node].f;
+    fvdeg_real share = flow[0] > 0 ? f : own[0], turn = flow[0] > 0 ? 0 : own[1] * flow[0];
+    for (int i = 0; i < 2; i++, share = 1 - share, turn = -turn) {
+        fvdeg_real slope[2] = {share * flow[1] + turn, share * flow[2]};
+        sys->each[i].produced -= fvdeg__species_add_loss(sys, 2, node, i, u + 2 * node, -1, share * flow[0], slope);
+    }
+}
+
+// The entry for p on the patch of a term, if that is FVDEG_OUTFLOW and p has one.
+static fvdeg__term *fvdeg__two_partner(const fvdeg__system *sys, const fvdeg__term *term) {
+    int index = ((const fvdeg__two *)sys->model)->partner[term->patch];
+    return index && sys->problem.boundaries[term->rule].condition == FVDEG_OUTFLOW ? &sys->term[index - 1] : NULL;
+}
+
+// Gives phase 0 its share f of the total flow through open boundaries. Where p is held, that flow is the
+// sum of the node's two rows.
+static void fvdeg__two_boundary(fvdeg__system *sys, const fvdeg_real *u) {
+    const fvdeg__two *two = (const fvdeg__two *)sys->model;
+    for (int pass = 0; pass < 2; pass++) // the rates first, which leave the sum of the rows alone
+        for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
+            fvdeg__term *other = fvdeg__two_partner(sys, term);
+            int node = term->row / 2;
+            if (!other || pass != (other->share > 0)) continue;
+            if (pass) {
+                term->flux = other->share *
+                             (node < sys->v.unknowns
+                                  ? two->at[node].f[0] * (sys->r[2 * node] + sys->r[2 * node + 1] - two->given[node])
+                                  : sys->r[2 * node]);
+            } else {
+                fvdeg_real flow = other->data * sys->v.patch[term->patch].area, slope[2] = {two->at[node].f[1], 0};
+                term->flux = -fvdeg__species_add_loss(sys, 2, node, 0, u + 2 * node, -flow, two->at[node].f[0], slope);
+                other->flux = -fvdeg__species_add_loss(sys, 2, node, 1, u + 2 * node, flow, two->at[node].f[0], slope);
+            }
+        }
+    for (int slot = 0; slot < 2 * sys->v.pairs && !two->floats; slot++) {
+        int node = fvdeg__volumes_paired(&sys->v, slot), other = fvdeg__volumes_paired(&sys->v, slot ^ 1);
+        fvdeg_real *off = sys->jacobian.off + 4 * (size_t)slot, *own = sys->jacobian.diagonal + 4 * (size_t)node;
+        if (two->open[node] == 0) continue;
+        for (int j = 0; j < 2; j++) off[j] -= two->open[node] * two->at[node].f[0] * (off[j] + off[2 + j]);
+        if (node < sys->v.unknowns) continue;
+        own[0] = sys->size[2 * node] += sys->v.capacity[other] * sys->sigma + FVDEG__TINY / FVDEG__EPS;
+        off[0] = -own[0], off[1] = own[1] = 0, sys->r[2 * node] = own[0] * (u[2 * node] - u[2 * other]);
+    }
+    for (int node = 0; node < sys->v.unknowns; node++) {
+        const fvdeg_real *own = sys->jacobian.diagonal + 4 * (size_t)node, *f = two->at[node].f;
+        fvdeg_real flow = sys->r[2 * node] + sys->r[2 * node + 1] - two->given[node];
+        fvdeg_real slope[2] = {f[0] * (own[0] + own[2]) + f[1] * flow, f[0] * (own[1] + own[3])};
+        if (two->open[node] > 0)
+            fvdeg__species_add_loss(sys, 2, node, 0, u + 2 * node, -two->open[node], f[0] * flow, slope);
+    }
+}
+
+static fvdeg_real fvdeg__two_storage(const fvdeg__system *sys, int site, const fvdeg_real *u, int species) {
+    return sys->v.capacity[site] * (species ? 1 - u[0] : u[0]);
+}
+
+// Where nothing holds the pressure, one row follows from all others, and gives way to keeping p there.
+static void fvdeg__two_assemble(fvdeg__system *sys, const fvdeg_real *u) {
+    const fvdeg__two *two = (const fvdeg__two *)sys->model;
+    const fvdeg__volumes *v = &sys->v;
+    fvdeg__species_clear(sys);
+    for (int node = 0; node < v->nodes; node++) fvdeg__two_sample(two, u[2 * node], &two->at[node]);
+    for (int s = 0; s < v->sites; s++) {
+        int node = fvdeg__volumes_node(v, s);
+        const fvdeg_real flow[3] = {two->source[s], 0, 0}, slope[2][2] = {{1, 0}, {-1, 0}}, full[2] = {1, 0};
+        for (int i = 0; i < 2; i++) {
+            sys->stored[2 * node + i] += fvdeg__two_storage(sys, s, u + 2 * node, i);
+            fvdeg__species_add_loss(sys, 2, node, i, full, sys->sigma * v->capacity[s], 0, slope[i]);
+        }
+        if (flow[0] != 0) fvdeg__two_inject(sys, u, node, flow, two->f);
+    }
+    for (const fvdeg__bore *bore = two->bore; bore < two->bore + two->d.well_count; bore++) {
+        const fvdeg__wetness *at = &two->at[bore->node];
+        fvdeg_real drive = bore->well.index * (bore->pressure - u[2 * bore->node + 1]), m = at->k[0][0] + at->k[1][0];
+        const fvdeg_real flow[3] = {bore->rate + m * drive, (at->k[0][1] + at->k[1][1]) * drive, -m * bore->well.index};
+        fvdeg__two_inject(sys, u, bore->node, flow, bore->f);
+    }
+    for (int face = 0; face < v->faces; face++) fvdeg__two_face(sys, u, face);
+    fvdeg__two_boundary(sys, u);
+    if (two->floats) sys->held[1] = FVDEG__STUCK, sys->each[1].produced -= two->excess;
+}
+
+// Samples the rates, and sums those that enter, those that leave, and those that sources produce.
+static fvdeg_status fvdeg__two_rates(fvdeg__system *sys, fvdeg__sum sum[3], fvdeg_error *err) {
+    fvdeg__two *two = (fvdeg__two *)sys->model;
+    const fvdeg__volumes *v = &sys->v;
+    for (int m = 0; m <= sys->problem.material_count; m++)
+        FVDEG__TRY(fvdeg__species_sample(sys, &fvdeg__volumes_material(&sys->problem, m)->source, "source", m,
+                                         two->sums, two->source, err));
+    for (int s = 0; s < v->sites; s++)
+        two->source[s] *= v->volume[s], fvdeg__add(&sum[two->source[s] < 0], two->source[s]);
+    sum[2] = sum[1];
+    for (int node = 0; node < v->nodes; node++)
+        two->open[node] = 0, two->given[node] = sys->load[2 * node] + sys->load[2 * node + 1];
+    for (int i = 0; i < sys->terms; i++) {
+        const fvdeg__term *term = &sys->term[i];
+        if (term->row % 2) two->partner[term->patch] = i + 1;
+        if (sys->problem.boundaries[term->rule].condition == FVDEG_INFLOW)
+            two->given[term->row / 2] += term->data * v->patch[term->patch].area;
+    }
+    for (int node = 0; node < v->nodes; node++)
+        if (two->given[node] != 0) fvdeg__add(&sum[two->given[node] < 0], two->given[node]);
+    for (int i = 0; i < two->d.well_count; i++) {
+        fvdeg__bore *bore = &two->bore[i];
+        bore->rate = fvdeg__field_at(&bore->well.rate, bore->well.x, sys->t);
+        bore->pressure = fvdeg__field_at(&bore->well.pressure, bore->well.x, sys->t);
+        if (!fvdeg__finite(bore->rate + bore->pressure))
+            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "well %d: rate or pressure is no number at t=%g", i,
+                               fvdeg__g(sys->t));
+        fvdeg__add(&sum[bore->rate < 0], bore->rate);
+    }
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__two_prepare(fvdeg__system *sys, fvdeg_error *err) {
+    fvdeg__two *two = (fvdeg__two *)sys->model;
+    fvdeg__sum sum[3] = {{0, 0}, {0, 0}, {0, 0}};
+    FVDEG__TRY(fvdeg__two_rates(sys, sum, err));
+    for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
+        const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
+        const fvdeg__term *other = fvdeg__two_partner(sys, term);
+        FVDEG__REQUIRE(!b->rate.fn && b->limit.lo == b->limit.hi, "boundary %d: two-phase flow takes no rate or limit",
+                       term->rule);
+        FVDEG__REQUIRE(b->species || b->condition != FVDEG_DIRICHLET || (term->data >= 0 && term->data <= 1),
+                       "boundary %d: the saturation %g is not from 0 to 1", term->rule, fvdeg__g(term->data));
+        if (other) two->open[term->row / 2] += other->share;
+    }
+    two->excess = sum[0].hi + sum[1].hi;
+    if (two->d.balance && sum[2].hi < 0 && two->excess >= sum[2].hi) {
+        for (int s = 0; s < sys->v.sites; s++)
+            if (two->source[s] < 0) two->source[s] *= 1 - two->excess / sum[2].hi;
+        two->excess = 0;
+    }
+    FVDEG__REQUIRE(!two->floats || fvdeg__abs(two->excess) <= fvdeg__max(FVDEG__R(1e-12), 64 * FVDEG__EPS) * sum[0].hi,
+                   "nothing holds the pressure, so the rates must sum to zero, but %g enters and %g leaves: %g too %s",
+                   fvdeg__g(sum[0].hi), fvdeg__g(-sum[1].hi), fvdeg__g(fvdeg__abs(two->excess)),
+                   two->excess > 0 ? "much" : "little");
+    return FVDEG_OK;
+}
+
+// -- Newton's method and the time step.
+
+// The share f is S-shaped, and Newton's steps would jump to and fro over its bend: no saturation moves
+// by more than a fifth of the mobile range, or leaves that. A floating pressure gets the mean zero.
+static void fvdeg__two_limit(fvdeg__system *sys, const fvdeg_real *base, fvdeg_real *u) {
+    const fvdeg__two *two = (const fvdeg__two *)sys->model;
+    fvdeg_real lo = two->d.phase[0].residual, hi = 1 - two->d.phase[1].residual, most = two->span / 5, mean = 0;
+    for (int i = 0; i < sys->rows; i += 2) {
+        fvdeg_real from = fvdeg__clamp(base[i], lo, hi);
+        u[i] = fvdeg__clamp(u[i], from > lo ? fvdeg__max(from - most, lo) : 0,
+                            from < hi ? fvdeg__min(from + most, hi) : 1);
+    }
+    if (!two->floats) return;
+    for (int s = 0; s < sys->v.sites; s++)
+        mean += sys->v.volume[s] / sys->volume * u[2 * fvdeg__volumes_node(&sys->v, s) + 1];
+    for (int i = 1; i < sys->rows; i += 2) u[i] -= mean;
+}
+
+static void fvdeg__two_storage_bounds(fvdeg__system *sys, fvdeg_real *least, fvdeg_real *most) {
+    const fvdeg_phase *phase = ((const fvdeg__two *)sys->model)->d.phase;
+    for (int row = 0; row < sys->rows; row++) {
+        fvdeg_real pores = sys->before[row] + sys->before[row ^ 1];
+        least[row] = pores * phase[row % 2].residual, most[row] = pores * (1 - phase[1 - row % 2].residual);
+    }
+}
+
+// -- Set-up.
+
+static fvdeg_status fvdeg__two_plan(fvdeg__system *sys, fvdeg_error *err) {
+    const fvdeg_two_phase *d = (const fvdeg_two_phase *)sys->problem.model.description;
+    FVDEG__REQUIRE(d, "the two-phase description is null");
+    for (int i = 0; i < 2; i++) {
+        const fvdeg_phase *phase = &d->phase[i];
+        FVDEG__REQUIRE(phase->viscosity >= 0 && phase->residual >= 0 &&
+                           fvdeg__finite(phase->viscosity + phase->density),
+                       "phase[%d]: viscosity, density or residual is negative or no number", i);
+    }
+    FVDEG__REQUIRE(d->phase[0].residual + d->phase[1].residual < 1, "the residual saturations must sum to less than 1");
+    FVDEG__REQUIRE(d->pore_index >= 0 && d->entry_pressure >= 0 && (d->pore_index > 0 || d->entry_pressure == 0) &&
+                       fvdeg__finite(d->pore_index + d->entry_pressure),
+                   "pore_index and entry_pressure must be finite and not negative, and the second needs the first");
+    FVDEG__REQUIRE(fvdeg__finite(fvdeg__dot(d->gravity, d->gravity)), "gravity is no number");
+    FVDEG__REQUIRE(d->impurity >= 0 && d->impurity <= 1, "impurity must be from 0 to 1");
+    FVDEG__REQUIRE(d->wells ? d->well_count > 0 : !d->well_count, "wells and well_count must be set together");
+    sys->species = 2, sys->v.interfaces = FVDEG__BETWEEN_NONE;
+    if (sys->problem.time.tolerance == 0) sys->problem.time.tolerance = FVDEG__R(1e-3);
+    return FVDEG_OK;
+}
+
+// Puts well i at the nearest node. One with an index holds the pressure, and gives a guess for it.
+static fvdeg_status fvdeg__two_drill(fvdeg__system *sys, int i, fvdeg_real *guess, fvdeg_error *err) {
+    fvdeg__two *two = (fvdeg__two *)sys->model;
+    fvdeg__bore *bore = &two->bore[i];
+    const fvdeg_well *well = &two->d.wells[i];
+    fvdeg_real nearest = FVDEG_INF, weight[FVDEG_MAX_CORNERS], x[3];
+    int corner[FVDEG_MAX_CORNERS], cell;
+    FVDEG__REQUIRE(well->index >= 0 && fvdeg__finite(well->index) && well->impurity >= 0 && well->impurity <= 1,
+                   "well %d: index must be finite and not negative, and impurity from 0 to 1", i);
+    FVDEG__REQUIRE(well->index > 0 || (!well->pressure.fn && well->pressure.value == 0),
+                   "well %d has a pressure but no index", i);
+    FVDEG__REQUIRE(fvdeg__finite(fvdeg__dot(well->x, well->x)) &&
+                       fvdeg__mesh_locate(sys->v.mesh, well->x, corner, weight, &cell),
+                   "well %d lies outside the mesh, at %p", i, sys->v.dim, well->x);
+    bore->well = *well, bore->f = fvdeg__two_share(two, well->impurity), bore->node = cell;
+    for (int node = 0; node < sys->v.unknowns && !sys->v.kind->in_cells; node++) {
+        fvdeg__volumes_point(&sys->v, node, x);
+        fvdeg__minus(x, well->x, x);
+        if (fvdeg__dot(x, x) < nearest) nearest = fvdeg__dot(x, x), bore->node = node;
+    }
+    if (well->index > 0) two->floats = 0, *guess = fvdeg__field_at(&well->pressure, well->x, sys->t);
+    sys->varies |= well->rate.fn || well->pressure.fn;
+    return FVDEG_OK;
+}
+
+// Checks that the entries for u and p on a patch go together.
+static fvdeg_status fvdeg__two_pair(fvdeg__system *sys, const fvdeg__patch *patch, fvdeg_real *guess,
+                                    fvdeg_error *err) {
+    const int *rule = sys->v.rule + 2 * patch->facet;
+    fvdeg_condition is[2];
+    for (int i = 0; i < 2; i++) is[i] = rule[i] ? sys->problem.boundaries[rule[i] - 1].condition : FVDEG_CLOSED;
+    FVDEG__REQUIRE(is[1] != FVDEG_OUTFLOW, "boundary %d: FVDEG_OUTFLOW is for the saturation, species 0", rule[1] - 1);
+    FVDEG__REQUIRE(
+        is[1] == FVDEG_DIRICHLET || (is[0] != FVDEG_DIRICHLET && (is[0] != FVDEG_OUTFLOW || is[1] == FVDEG_INFLOW)),
+        "boundary %d needs an entry beside it that holds the pressure, at %p", rule[0] - 1, sys->v.dim, patch->x);
+    if (is[1] != FVDEG_DIRICHLET) return FVDEG_OK;
+    FVDEG__REQUIRE(rule[0],
+                   "boundary %d holds the pressure, so the saturation needs an entry too, such as FVDEG_OUTFLOW",
+                   rule[1] - 1);
+    ((fvdeg__two *)sys->model)->floats = 0;
+    *guess = fvdeg__field_at(&sys->problem.boundaries[rule[1] - 1].data, patch->x, sys->t);
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__two_create(fvdeg__system *sys, fvdeg__pool *pool, fvdeg_error *err) {
+    const fvdeg__volumes *v = &sys->v;
+    fvdeg__two *two = FVDEG__TAKE(pool, fvdeg__two, 1);
+    fvdeg_real *table = NULL, guess = 0;
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    two->d = *(const fvdeg_two_phase *)sys->problem.model.description;
+    two->at = FVDEG__TAKE(pool, fvdeg__wetness, v->nodes);
+    two->given = FVDEG__TAKE(pool, fvdeg_real, v->nodes), two->open = FVDEG__TAKE(pool, fvdeg_real, v->nodes);
+    two->source = FVDEG__TAKE(pool, fvdeg_real, v->sites);
+    two->partner = FVDEG__TAKE(pool, int, v->patches);
+    two->bore = FVDEG__TAKE(pool, fvdeg__bore, two->d.well_count);
+    if (sys->problem.cell_means) two->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, v->nodes, 2);
+    if (two->d.global_pressure) table = FVDEG__TAKE_EACH(pool, fvdeg_real, FVDEG__TWO_STEPS + 1, 3);
+    FVDEG__TRY(fvdeg__pool_check(pool, err));
+    sys->model = two, sys->flux_name = table ? "global_pressure" : "phase_upwind";
+    sys->each[0].name = "saturation", sys->each[0].bounds.hi = 1, sys->each[1].name = "pressure";
+    two->span = 1 - two->d.phase[0].residual - two->d.phase[1].residual, two->floats = 1;
+    for (int i = 0; i < 2; i++)
+        if (two->d.phase[i].viscosity == 0) two->d.phase[i].viscosity = 1;
+    for (int i = 0; i < 3; i++) FVDEG__TRY(fvdeg__two_settle_law(two, i, err));
+    FVDEG__TRY(fvdeg__two_tabulate(two, table, err));
+    if (table && table[3 * FVDEG__TWO_STEPS + 1] > 0 && v->negative)
+        return FVDEG__FAIL(err, FVDEG_BAD_MESH, "%d faces are negative, so capillarity needs upwinding phase by phase",
+                           v->negative);
+    two->table = table, two->f = fvdeg__two_share(two, two->d.impurity);
+    for (int i = 0; i < two->d.well_count; i++) FVDEG__TRY(fvdeg__two_drill(sys, i, &guess, err));
+    for (int p = 0; p < v->patches; p++) FVDEG__TRY(fvdeg__two_pair(sys, &v->patch[p], &guess, err));
+    FVDEG__TRY(fvdeg__species_sample(sys, &sys->problem.initial, "initial", -1, two->sums, two->source, err));
+    for (int node = 0; node < v->nodes; node++)
+        sys->u[2 * node] = two->source[node], sys->u[2 * node + 1] = fvdeg__finite(guess) ? guess : 0;
+    return FVDEG_OK;
+}
+
+FVDEG_API fvdeg_model fvdeg_two_phase_model(const fvdeg_two_phase *description) {
+    static const struct fvdeg__model_kind kind = {fvdeg__two_plan,    fvdeg__two_create,        fvdeg__two_prepare,
+                                                  fvdeg__two_storage, fvdeg__two_assemble,      NULL,
+                                                  fvdeg__two_limit,   fvdeg__two_storage_bounds};
+    fvdeg_model model = {&kind, description};
+    return model;
+}
 
 // >>newton ========================================================================================
 // One nonlinear solve of any model: Newton's method with a line search. It can pause after any
@@ -7306,8 +8221,8 @@ struct fvdeg__safeguards {
     void (*relax)(fvdeg__newton *nw);
     // Moves w along du until the stored amount has changed by change; returns what is left of that.
     fvdeg_real (*shift)(fvdeg__newton *nw, fvdeg_real change, fvdeg_real most);
-    // After a failure at a node: says so if the laws end there.
-    fvdeg_status (*blame)(fvdeg__newton *nw, int node, fvdeg_error *err);
+    // After a failure: says so if a node with much of the residual is stuck where the laws end.
+    fvdeg_status (*blame)(fvdeg__newton *nw, fvdeg_error *err);
 };
 
 // Returns the first row whose residual exceeds both the tolerance, as a share of what its volume
@@ -7328,7 +8243,9 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
     for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
         fvdeg_real moved = sys->sigma * each->amount + each->trade + each->floor;
         fvdeg_real rounding = 8 * FVDEG__EPS * (moved + each->held_size);
-        if (sys->sigma == 0) rounding += FVDEG__EPS * each->size;
+        // A state that runs away must not pass because its rounding has come to hide the defect.
+        if (sys->sigma == 0)
+            rounding += fvdeg__min(FVDEG__EPS * each->size, each->floor / fvdeg__sqrt(FVDEG__ROOT_EPS));
         if (fvdeg__abs(each->defect) > slack * (FVDEG__NEWTON_TOLERANCE / 200 * moved + rounding) + FVDEG__TINY)
             return 0;
     }
@@ -7350,7 +8267,7 @@ static fvdeg_real fvdeg__newton_density_error(const fvdeg__newton *nw) {
 static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     const fvdeg__system *sys = nw->sys;
     fvdeg_real noise = 4 * FVDEG__EPS;
-    int stalled = nw->slow >= 2 || nw->stale >= 2;
+    int stalled = nw->stale >= 2 && nw->fall > FVDEG__R(0.25) && nw->fall < 4;
     if (nw->enough > 0 && nw->iteration > 0 && nw->total_fall < FVDEG__R(0.5))
         nw->is_rough = fvdeg__newton_density_error(nw) < 1;
     if (nw->is_rough) return 1;
@@ -7504,7 +8421,7 @@ static fvdeg_status fvdeg__newton_give_up(fvdeg__newton *nw, fvdeg_error *err) {
     if (row < 0) row = 0;
     for (int i = row; i < sys->rows; i += sys->species)
         if (fvdeg__abs(sys->r[i]) > fvdeg__abs(sys->r[row])) row = i;
-    if (nw->safeguards) FVDEG__TRY(nw->safeguards->blame(nw, row, err));
+    if (nw->safeguards) FVDEG__TRY(nw->safeguards->blame(nw, err));
     fvdeg__volumes_point(&sys->v, row / sys->species, x);
     return FVDEG__FAIL(err, FVDEG_NO_CONVERGENCE, "Newton's method does not converge at node %d %p, where %s=%g",
                        row / sys->species, sys->v.dim, x, sys->each[row % sys->species].name, fvdeg__g(nw->w[row]));
@@ -7535,6 +8452,7 @@ static fvdeg_status fvdeg__newton_continue(fvdeg__newton *nw, int succeeded, fvd
         nw->reached = aim;
         memcpy(nw->anchor, nw->w, bytes);
     } else {
+        if (nw->reached > 0 && nw->safeguards) FVDEG__TRY(nw->safeguards->blame(nw, err));
         nw->aim = nw->reached > 0 ? nw->reached * fvdeg__sqrt(fvdeg__sqrt(aim / nw->reached)) : aim / 256;
         if (nw->aim < FVDEG__R(1.001) * nw->reached) return fvdeg__newton_give_up(nw, err);
         memcpy(nw->w, nw->reached > 0 ? nw->anchor : nw->sys->u, bytes);
@@ -7754,7 +8672,7 @@ static fvdeg_status fvdeg__guard_survey(fvdeg__newton *nw, fvdeg_error *err) {
         }
         if (span.lo > span.hi) continue;
         if (material->soil.model && material->soil.alpha > 0 && reach->valid.lo == -FVDEG_INF)
-            reach->valid.lo = fvdeg__min(-1000000 / material->soil.alpha, 10 * guard->hull.lo);
+            reach->valid.lo = fvdeg__min(-1000000 / material->soil.alpha, guard->hull.lo);
         // The middle first: at an end of their range, slopes are least to be trusted.
         FVDEG__TRY(fvdeg__guard_admit(nw, m, span.lo / 2 + span.hi / 2, err));
         FVDEG__TRY(fvdeg__guard_admit(nw, m, span.lo, err));
@@ -8082,7 +9000,7 @@ static fvdeg_real fvdeg__guard_shift(fvdeg__newton *nw, fvdeg_real change, fvdeg
     return left;
 }
 
-static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, int node, fvdeg_error *err) {
+static fvdeg_status fvdeg__guard_blame_node(fvdeg__newton *nw, int node, fvdeg_error *err) {
     const fvdeg__guard *guard = (const fvdeg__guard *)nw->guard;
     const fvdeg__system *sys = nw->sys;
     fvdeg__local local = fvdeg__guard_local(nw, node);
@@ -8110,6 +9028,14 @@ static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, int node, fvdeg_error 
                        fvdeg__g(end));
         return fvdeg__models_in_material(m, fault ? FVDEG_BAD_LAW : FVDEG_NO_CONVERGENCE, err);
     }
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, fvdeg_error *err) {
+    const fvdeg__system *sys = nw->sys;
+    for (int i = 0; i < sys->rows; i++)
+        if (fvdeg__abs(sys->r[i]) * (fvdeg_real)sys->rows > sys->each->norm / 100)
+            FVDEG__TRY(fvdeg__guard_blame_node(nw, i, err));
     return FVDEG_OK;
 }
 
@@ -8782,8 +9708,8 @@ static void fvdeg__time_muscl_lines(fvdeg_solver *s, int *behind) {
         for (const int *item = local.item; item < local.end && node < v->unknowns && next < v->unknowns; item++) {
             int other = *item % 4 < 2 ? fvdeg__volumes_node(v, v->end[(*item / 4 * 2 + *item % 4) ^ 1]) : node;
             fvdeg__volumes_offset(v, other, node, back);
-            if (other < v->unknowns && fvdeg__dot(e, back) > FVDEG__R(0.9999) * fvdeg__sqrt(fvdeg__dot(e, e)) *
-                                                                 fvdeg__sqrt(fvdeg__dot(back, back)))
+            if (fvdeg__dot(e, back) >
+                FVDEG__R(0.9999) * fvdeg__sqrt(fvdeg__dot(e, e)) * fvdeg__sqrt(fvdeg__dot(back, back)))
                 behind[end] = other;
         }
     }
@@ -8881,7 +9807,7 @@ static fvdeg_status fvdeg__time_explicit_rate(fvdeg_solver *s, fvdeg_error *err)
 static fvdeg_status fvdeg__time_explicit_choose(fvdeg_solver *s, fvdeg_real left, fvdeg_error *err) {
     fvdeg__system *sys = &s->sys;
     const fvdeg_stepping *time = &sys->problem.time;
-    fvdeg_real t = s->time.hi, stable;
+    fvdeg_real t = s->time.hi, cut = s->wish, stable;
     s->dt = 0, s->last = FVDEG__LEFT_NOTHING;
     for (int b = 0; b < sys->problem.boundary_count; b++)
         FVDEG__REQUIRE(!fvdeg__models_is_limited(&sys->problem.boundaries[b]),
@@ -8901,6 +9827,7 @@ static fvdeg_status fvdeg__time_explicit_choose(fvdeg_solver *s, fvdeg_real left
     } else {
         s->wish = s->rest;
     }
+    if (cut > 0) s->wish = fvdeg__min(s->wish, cut);
     return FVDEG_OK;
 }
 
@@ -8939,8 +9866,11 @@ static fvdeg_status fvdeg__time_invert(fvdeg_solver *s, const fvdeg_real *target
                                         (fvdeg__abs(target[i]) + s->sys.each->amount / (fvdeg_real)s->sys.rows +
                                          slope[0] * fvdeg__abs(nw->w[i])))
                 break;
-            s->sys.r[i] = miss;
-            if (tries == 100) return fvdeg__newton_give_up(nw, err);
+            if (tries == 100) {
+                s->sys.r[i] = miss;
+                FVDEG__TRY(fvdeg__guard_blame_node(nw, i, err));
+                return FVDEG__FAIL(err, FVDEG_NO_CONVERGENCE, "no value of u stores what node %d must hold", i);
+            }
             // The bounds were found for the data at one time only.
             guard->kept.lo = -FVDEG_INF, guard->kept.hi = FVDEG_INF;
             fvdeg__guard_set_bounds(nw);
@@ -8975,7 +9905,7 @@ static fvdeg_status fvdeg__time_explicit(fvdeg_solver *s, fvdeg_error *err) {
     for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++)
         s->booked[FVDEG__INFLOWS + term->rule] += term->share * (sys->stored[term->row] - sys->before[term->row]);
     fvdeg__time_commit(s);
-    s->last = FVDEG__LEFT_OLD_STATE;
+    s->wish = 0, s->last = FVDEG__LEFT_OLD_STATE;
     return FVDEG_OK;
 }
 
@@ -9029,16 +9959,24 @@ static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_e
     fvdeg__system *sys = &s->sys;
     fvdeg__newton *nw = &s->newton;
     fvdeg_status status = FVDEG_OK;
+    fvdeg_real last = FVDEG_INF;
     sys->count.continuations++;
     for (int step = 0, failures = 0; step < 300 && failures < 40 && sigma > FVDEG__TINY; step++) {
+        fvdeg_real norm = 0;
         status = fvdeg__time_try(s, sigma, 30, err);
         failures += status != FVDEG_OK;
         sigma *= status ? 8 : nw->iteration > 15 ? FVDEG__R(0.5) : FVDEG__R(0.1);
         if (status) continue;
         fvdeg__time_adopt(s);
         sys->sigma = 0;
-        nw->stale = nw->iteration <= 1 && nw->total_fall > FVDEG__R(0.5) ? FVDEG__PATIENCE / 2 : 0;
-        if (fvdeg__models_evaluate(sys, nw->w) && fvdeg__newton_is_done(nw)) return FVDEG_OK;
+        fvdeg__models_evaluate(sys, nw->w);
+        // At rest if the steady residual is down to rounding, or is near that and falls no further.
+        for (int k = 0; k < sys->species; k++) norm += sys->each[k].norm / (sys->each[k].size + FVDEG__TINY);
+        if (fvdeg__newton_is_balanced(sys, 8) && (norm > last / 2 && sigma * sys->each->amount < sys->each->size / 1000
+                                                      ? fvdeg__newton_is_near(nw)
+                                                      : fvdeg__newton_open_row(sys, 0, 4 * FVDEG__EPS) < 0))
+            return FVDEG_OK;
+        last = norm;
     }
     if (status == FVDEG_BAD_LAW || !err) return status ? status : FVDEG_NO_STEADY_STATE;
     if (status) return FVDEG__FAIL(err, FVDEG_NO_STEADY_STATE, "no steady state was found: %s", err->text);
@@ -9324,7 +10262,7 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg__edition *e
     fvdeg_problem *p = &sys->problem;
     fvdeg_material *materials = FVDEG__TAKE(&s->pool, fvdeg_material, p->material_count);
     fvdeg_boundary *boundaries = FVDEG__TAKE(&s->pool, fvdeg_boundary, p->boundary_count);
-    int has_load = edition->finish || fvdeg__solver_has_source(&p->material);
+    int has_load = edition->finish || p->model.kind || fvdeg__solver_has_source(&p->material);
     fvdeg_status status;
     if (!p->model.kind) sys->model = FVDEG__TAKE(&s->pool, fvdeg__scalar, 1);
     FVDEG__TRY(fvdeg__pool_check(&s->pool, err));
@@ -9337,6 +10275,7 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg__edition *e
     sys->t = p->time.start, sys->species = 1;
     sys->v.problem = p, sys->v.interfaces = FVDEG__BETWEEN_MATERIALS;
     if (sys->kind->plan) FVDEG__TRY(sys->kind->plan(sys, err));
+    if (p->time.tolerance == 0) p->time.tolerance = FVDEG__R(1e-4);
     for (int i = 0; i < p->boundary_count; i++)
         FVDEG__REQUIRE(boundaries[i].species >= 0 && boundaries[i].species < sys->species,
                        "boundary %d: there is no species %d", i, boundaries[i].species);
@@ -9389,7 +10328,6 @@ static fvdeg_solver *fvdeg__solver_make(const fvdeg_problem *problem, const fvde
     if (!s) return fvdeg__pool_check(&pool, err), fvdeg__pool_free(pool), (fvdeg_solver *)NULL;
     s->pool = pool, s->sys.problem = *problem;
     if (!problem->cell_tensor_size) s->sys.problem.cell_tensor_size = 1;
-    if (problem->time.tolerance == 0) s->sys.problem.time.tolerance = FVDEG__R(1e-4);
     fvdeg__status(err, FVDEG_OK);
     status = fvdeg__solver_build(s, edition, err);
     if (problem->memory) s->buffer_end = problem->memory->used;
@@ -9914,7 +10852,7 @@ static fvdeg_real fvdeg__results_in_cell(const fvdeg__system *sys, int cell, con
         fvdeg__widen(&range, value);
         if (v->end[end] != cell || !fvdeg__finite(v->h[end / 2])) continue;
         fvdeg__volumes_offset(v, cell, other, e);
-        weight = (fvdeg__dot(e, dx) > 0 ? 1 : FVDEG__R(1e-3)) / fvdeg__dot(e, e);
+        weight = (fvdeg__dot(e, dx) > 0 ? 1 : FVDEG__R(1e-4)) / fvdeg__dot(e, e);
         for (int d = 0; d < 3; d++) fvdeg__shift(normal[d], weight * e[d], e);
         fvdeg__shift(rise, weight * (value - u), e);
     }

@@ -11,9 +11,13 @@ static const double quenjel_reference[7][4] = {
     {1.74123e-2, 1.40011e-2, 1.07616e-2, 7.97778e-3}, {6.93879e-3, 3.69419e-3, 1.91678e-3, 9.63544e-4},
     {3.93964e-5, 2.52347e-5, 1.42650e-5, 7.37127e-6}};
 
-static inline real quenjel_heat(const real *x, real t, void *user) { return (void)user, (1 + cos(PI * x[0]) * exp(-PI * PI * t)) / 2; }
+static inline real quenjel_heat(const real *x, real t, void *user) {
+    return (void)user, (1 + cos(PI * x[0]) * exp(-PI * PI * t)) / 2;
+}
 static inline real quenjel_front(const real *x, real t, void *user) { return (void)user, fmax(3 * t - x[0], 0); }
-static inline real quenjel_sine(const real *x, real t, void *user) { return (void)user, (t + 0.2) * sin(PI * (x[0] + x[1]) / 4); }
+static inline real quenjel_sine(const real *x, real t, void *user) {
+    return (void)user, (t + 0.2) * sin(PI * (x[0] + x[1]) / 4);
+}
 static inline real quenjel_k(real u, void *user) { return (void)user, u * u / (1 + u * u); }
 static inline real quenjel_f(real u, void *user) { return (void)user, u / (1.5 - u); }
 
@@ -47,13 +51,21 @@ static inline double quenjel_error(int table, int level, double *min) {
     quenjel_result result = {.exact.fn = test == 0 ? quenjel_heat : test == 1 ? quenjel_front : quenjel_sine, .min = 1};
     fvdeg_boundary data = {.condition = FVDEG_DIRICHLET, .data = result.exact};
     fvdeg_mesh *mesh = fvdeg_mesh_acute(&(fvdeg_box){.hi = {1, 1}, .cells = {1 << level, 1 << level}}, 1, NULL);
-    fvdeg_problem p = {.mesh = mesh, .material.tensor = {{1, 0}, {0, ratio[test]}}, .initial = result.exact, .volumes = fvdeg_barycentric,
-                       .flux = scheme == 0 ? fvdeg_centred : scheme == 1 ? fvdeg_upstream : fvdeg_upwind, .element_flux = scheme == 2 ? fvdeg_positive : NULL,
+    fvdeg_problem p = {.mesh = mesh,
+                       .material.tensor = {{1, 0}, {0, ratio[test]}},
+                       .initial = result.exact,
+                       .volumes = fvdeg_barycentric,
+                       .flux = scheme == 0   ? fvdeg_centred
+                               : scheme == 1 ? fvdeg_upstream
+                                             : fvdeg_upwind,
+                       .element_flux = scheme == 2 ? fvdeg_positive : NULL,
                        .time = {.step = 0.1 * h * h, .on_step = quenjel_add_step, .user = &result}};
     fvdeg_solver *s;
     if (test > 0) p.boundaries = &data, p.boundary_count = 1;
     if (test < 2) p.material.phi = fvdeg_power(test + 1), p.velocity.value[0] = test;
-    else p.material.k.fn = quenjel_k, p.material.f.fn = quenjel_f, p.material.source.fn = quenjel_source, p.velocity.fn = quenjel_velocity;
+    else
+        p.material.k.fn = quenjel_k, p.material.f.fn = quenjel_f, p.material.source.fn = quenjel_source,
+        p.velocity.fn = quenjel_velocity;
     s = make(&p);
     advance(s, end[test]);
     CHECK(fvdeg_count(s).cut_steps == 0);

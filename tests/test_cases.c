@@ -20,7 +20,10 @@ static void travelling_wave_meets_the_reference(void) {
 static void travelling_wave_shows_its_order(void) {
     fvdeg_stepping time = {.tolerance = 1e-7};
     fvdeg_norms coarse, fine;
-    if (EPS > 1e-10) return SKIP();
+    if (EPS > 1e-10) {
+        SKIP();
+        return;
+    }
     coarse = wave_error(100, NULL, time), fine = wave_error(400, NULL, time);
     NEAR(log2(coarse.l1 / fine.l1) / 2, 2, 0.2);
     NEAR(log2(coarse.l2 / fine.l2) / 2, 1.5, 0.15);

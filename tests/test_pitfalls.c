@@ -1,0 +1,289 @@
+// Kinds of input on which users of other finite volume codes report wrong answers or none.
+#include "soils.h"
+
+static real first_coordinate(const real *x, real t, void *user) { return (void)t, (void)user, x[0]; }
+static real root_of_x(const real *x, real t, void *user) { return (void)t, (void)user, sqrt(x[0]); }
+
+static void closed_steady_state_keeps_its_mass(void) {
+    for (int trial = 0; trial < 12; trial++) {
+        fvdeg_mesh *mesh = cube(1 + trial % 3, trial % 3 ? 6 : 100);
+        fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                                .material.phi = fvdeg_power(trial / 6 ? 3 : 1),
+                                                .initial.fn = first_coordinate,
+                                                .volumes = trial % 2 ? fvdeg_cells : NULL});
+        if (steady(s)) NEAR(fvdeg_distance(s, &(fvdeg_field){.value = 0.5}, 0).max, 0, TOL(1e-11, 200));
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static real tilted(const real *x, real t, void *user) { return (void)t, (void)user, 0.5 - x[0]; }
+
+static void net_inflow_has_no_steady_state(void) {
+    fvdeg_boundary ends[] = {{.name = "xmin", .condition = FVDEG_INFLOW, .data.value = 1},
+                             {.name = "xmax", .condition = FVDEG_INFLOW, .data.value = -0.75}};
+    fvdeg_mesh *mesh = line(0, 1, 20);
+    fvdeg_solver *s =
+        make(&(fvdeg_problem){.mesh = mesh, .material.phi = fvdeg_linear(1), .boundaries = ends, .boundary_count = 2});
+    fvdeg_error err;
+    fvdeg_steady(s, &err);
+    FAILED(err, FVDEG_NO_STEADY_STATE, "sum to 0.25");
+    CHECK(fvdeg_distance(s, NULL, 0).max == 0);
+    ends[1].data.value = -1;
+    fvdeg_set_boundary(s, 1, &ends[1], NULL);
+    if (steady(s)) NEAR(fvdeg_distance(s, &(fvdeg_field){.fn = tilted}, 0).max, 0, TOL(1e-11, 200));
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
+static real saturating(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, tanh(u); }
+
+// The reaction can take 1 at the most, and the source gives 2.
+static void a_weak_reaction_has_no_steady_state(void) {
+    fvdeg_mesh *mesh = line(0, 1, 10);
+    fvdeg_solver *s = make(&(fvdeg_problem){
+        .mesh = mesh, .material = {.phi = fvdeg_linear(1), .reaction.fn = saturating, .source.value = 2}});
+    fvdeg_error err;
+    fvdeg_steady(s, &err);
+    FAILED(err, FVDEG_NO_STEADY_STATE, "no steady state");
+    CHECK(fvdeg_distance(s, NULL, 0).max == 0);
+    advance(s, 1);
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
+typedef struct {
+    double laws, length, u;
+} units;
+
+static real scaled_b(real u, void *user) { return ((units *)user)->laws * (u / ((units *)user)->u); }
+static real scaled_phi(real u, void *user) { return ((units *)user)->laws * pow(u / ((units *)user)->u, 2); }
+static real scaled_bump(const real *x, real t, void *user) {
+    return (void)t, ((units *)user)->u * fmax(0, 1 - pow(x[0] / ((units *)user)->length / 0.31, 2));
+}
+
+// mode 0: fixed steps; 1: adaptive steps; 2: the steady state. Returns u at one point, unscaled.
+static double in_units(units in, int mode) {
+    fvdeg_mesh *mesh = line(0, in.length, 40);
+    fvdeg_law b = {.fn = scaled_b, .user = &in};
+    fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                            .material = {.b = b, .f = b, .phi = {.fn = scaled_phi, .user = &in}},
+                                            .velocity.value = {1 / in.length},
+                                            .initial = {.fn = scaled_bump, .user = &in},
+                                            .time.step = mode ? 0 : 0.01 * in.length * in.length});
+    double u = (mode == 2 ? steady(s) : advance(s, 0.1 * in.length * in.length)) ? fvdeg_values(s)[16] / in.u : NAN;
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+    return u;
+}
+
+static void units_do_not_matter(void) {
+    const units others[] = {{1e-20, 1, 1}, {1, 1e-6, 1}, {1, 1e6, 1}, {1, 1, 1e15}, {1e20, 1, 1e-15}};
+    for (int mode = 0; mode < 3; mode++) {
+        double want = in_units((units){1, 1, 1}, mode);
+        CHECK(want > 0.1);
+        for (int k = 0; k < COUNT(others) - (EPS > 1e-10); k++)
+            CLOSE(in_units(others[k], mode), want, mode == 1 ? TOL(1e-6, 1e4) : TOL(1e-9, 1e3));
+    }
+}
+
+static real twice(real u, void *user) { return (void)user, 2 * u; }
+
+static void degenerate_steady_state_from_zero(void) {
+    for (int trial = 0; trial < 6; trial++) {
+        fvdeg_mesh *mesh = cube(1 + trial % 2, trial % 2 ? 20 : 500);
+        fvdeg_problem p = {.mesh = mesh, ENDS(0, 1)};
+        fvdeg_solver *s;
+        if (trial < 4) p.material.phi = trial < 2 ? fvdeg_power(2) : (fvdeg_law){.fn = square};
+        else p.material.k.fn = twice;
+        s = make(&p);
+        if (steady(s)) NEAR(fvdeg_distance(s, &(fvdeg_field){.fn = root_of_x}, 0).max, 0, TOL(1e-10, 1e4));
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static real uptake(real u, const real *x, real t, void *user) {
+    return (void)x, (void)t, 100 * u / (u + *(double *)user);
+}
+
+// As kappa vanishes, u = 50 (x0 - x)^2 up to x0 = sqrt(1/50), and 0 beyond.
+static void uptake_finds_the_nonnegative_root(void) {
+    for (int trial = 0; trial < 6; trial++) {
+        double kappa = pow(10, -4 - trial / 2 * 2);
+        fvdeg_mesh *mesh = line(0, 1, 400);
+        fvdeg_solver *s = make(&(fvdeg_problem){
+            .mesh = mesh,
+            .material = {.phi = fvdeg_linear(1), .reaction = {.fn = uptake, .user = &kappa}},
+            .initial.value = trial % 2,
+            .boundaries = &(fvdeg_boundary){.name = "xmin", .condition = FVDEG_DIRICHLET, .data.value = 1},
+            .boundary_count = 1});
+        if (steady(s)) {
+            CHECK(fvdeg_integrate(s, 0, 0).min >= 0);
+            CLOSE(fvdeg_boundary_inflow(s, 0, 0).rate, 100 * sqrt(0.02), 2e-3);
+        }
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static void flow_into_a_closed_wall_piles_up(void) {
+    for (int mode = 0; mode < 3; mode++) {
+        fvdeg_mesh *mesh = line(0, 1, 50);
+        fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                                .material.phi = fvdeg_linear(0.1),
+                                                .velocity.value = {1},
+                                                .initial.value = 1,
+                                                .time.step = mode == 1});
+        if (mode == 2 ? steady(s) : advance(s, 100)) {
+            CLOSE(fvdeg_mass_balance(s, 0).mass, 1, TOL(1e-12, 200));
+            for (int i = 10; i < 50; i += 10)
+                CLOSE(fvdeg_values(s)[50] / fvdeg_values(s)[i], exp(10 - i / 5.0), mode ? TOL(1e-9, 1e4) : 1e-3);
+        }
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static real rising_k(real u, void *user) { return (void)user, 0.1 + u * u; }
+
+static void mean_of_a_sphere_rises_with_its_inflow(void) {
+    for (int trial = 0; trial < 4; trial++) {
+        fvdeg_mesh *mesh = line(0, 2, 17);
+        fvdeg_solver *s = make(&(fvdeg_problem){
+            .mesh = mesh,
+            .coordinates = FVDEG_SPHERICAL,
+            .material.k.fn = rising_k,
+            .volumes = trial % 2 ? fvdeg_cells : NULL,
+            .time.step = trial / 2 * 0.1,
+            .boundaries = &(fvdeg_boundary){.name = "xmax", .condition = FVDEG_INFLOW, .data.value = 0.7},
+            .boundary_count = 1});
+        if (advance(s, 1.5))
+            CLOSE(fvdeg_integrate(s, 0, 0).u / fvdeg_integrate(s, 0, 0).volume, 1.5 * 3 * 0.7 / 2, TOL(1e-12, 200));
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static void evaporation_switches_or_is_refused(void) {
+    for (int trial = 0; trial < 8; trial++) {
+        fvdeg_boundary top = {
+            .name = "xmax", .condition = FVDEG_INFLOW, .data.value = -1, .limit = {trial % 2 ? -15000 : 0, 0}};
+        fvdeg_mesh *mesh = line(0, 100, 50);
+        fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                                .material.soil = SOIL(0.045, 0.43, 0.15, 3, 1000),
+                                                .initial.value = -400,
+                                                .boundaries = &top,
+                                                .boundary_count = 1,
+                                                .volumes = trial & 2 ? fvdeg_cells : NULL,
+                                                .time.step = trial & 4 ? 0.1 : 0});
+        fvdeg_error err;
+        if (trial % 2 == 0) {
+            CHECK(fvdeg_advance(s, 1, &err) > FVDEG_STOPPED);
+            FAILED(err, err.status, trial & 2 ? "has dried out" : "node 50 (100) has dried out");
+            CHECK(fvdeg_time(s) < 0.01 && fvdeg_integrate(s, 0, 0).min > -1e7);
+        } else if (advance(s, 1)) {
+            CHECK(fvdeg_values(s)[fvdeg_describe(s).nodes - 1] == -15000);
+            CHECK(fvdeg_boundary_inflow(s, 0, 0).rate < 0 && fvdeg_boundary_inflow(s, 0, 0).rate > -1e-3);
+        }
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static real explosion(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, -u * u; }
+
+// For u' = u^2 from 1, an implicit step longer than 1/4 has no solution, and u blows up at t = 1.
+static void impossible_steps_are_counted_and_blow_up_is_reported(void) {
+    for (int fixed = 0; fixed < 2; fixed++) {
+        fvdeg_mesh *mesh = line(0, 1, 4);
+        fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                                .material = {.phi = fvdeg_linear(1), .reaction.fn = explosion},
+                                                .initial.value = 1,
+                                                .time.step = 0.4 * fixed});
+        fvdeg_error err;
+        if (advance(s, 0.4)) CHECK((fvdeg_count(s).cut_steps > 0) == fixed && fvdeg_time(s) == (real)0.4);
+        CHECK(fvdeg_advance(s, 2, &err) > FVDEG_STOPPED);
+        FAILED(err, err.status, "at t=");
+        NEAR(fvdeg_time(s), fixed ? 0.75 : 1, fixed ? 0.25 : 0.01);
+        CHECK(isfinite(fvdeg_values(s)[2]) && fvdeg_values(s)[2] > 1000);
+        NEAR(fvdeg_mass_balance(s, 0).error, 0, TOL(1e-10, 1000));
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static void negative_face_is_reported_and_mended(void) {
+    fvdeg_mesh *mesh = fvdeg_mesh_arrays(&(fvdeg_arrays){.dimension = 2,
+                                                         .vertex_count = 4,
+                                                         .cell_count = 2,
+                                                         .vertices = (real[]){0, 0, 2, 0, 1, 0.3, 1, -0.3},
+                                                         .cells = (int[]){0, 1, 2, 0, 3, 1}},
+                                         NULL);
+    fvdeg_problem p = {.mesh = mesh, .material.phi = fvdeg_linear(1), .initial.fn = first_coordinate};
+    fvdeg_solver *s = make(&p);
+    fvdeg_quality quality;
+    CHECK(fvdeg_mesh_quality(mesh, &quality, NULL) == FVDEG_OK && quality.negative_faces == 1 &&
+          quality.negative_after_flips == 0);
+    NEAR(quality.worst_face, -(1 - 0.09) / 0.6, TOL(1e-12, 50));
+    CHECK(quality.worst_face_at[0] == 1 && quality.worst_face_at[1] == 0 && !quality.cells_admissible);
+    CHECK(fvdeg_describe(s).monotone && strstr(fvdeg_describe(s).note, "1 edge flips"));
+    fvdeg_free(s);
+    p.volumes = fvdeg_voronoi, p.insist = 1;
+    s = make(&p);
+    CHECK(!fvdeg_describe(s).monotone && strstr(fvdeg_describe(s).note, "1 negative faces"));
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
+static real dips(real u, void *user) { return (void)user, u - 2 * fmin(fmax(u - 0.3, 0), 0.1); }
+static real ends_at_two(real u, void *user) { return (void)user, u > 2 ? NAN : u; }
+
+static void faulty_laws_are_named(void) {
+    fvdeg_mesh *mesh = line(0, 1, 3);
+    fvdeg_error err;
+    CHECK(!fvdeg_create(&(fvdeg_problem){.mesh = mesh, .material.phi.fn = dips, .initial.fn = first_coordinate}, &err));
+    FAILED(err, FVDEG_BAD_LAW, "phi decreases between u=0.");
+    CHECK(!fvdeg_create(&(fvdeg_problem){.mesh = mesh, .material.phi.fn = square, .initial.value = -1}, &err));
+    FAILED(err, FVDEG_BAD_LAW, "phi decreases at u=-1");
+    CHECK(!fvdeg_create(&(fvdeg_problem){.mesh = mesh, .material.k.fn = twice, .initial.value = 1, ENDS(1, -1)}, &err));
+    FAILED(err, FVDEG_BAD_LAW, "k is negative");
+    CHECK(!fvdeg_create(&(fvdeg_problem){.mesh = mesh, .material.f.fn = ends_at_two, ENDS(0, 3)}, &err));
+    FAILED(err, FVDEG_BAD_LAW, "f gives no number at u=2.");
+    // A source takes the solution to where the law fails.
+    for (int trial = 0; trial < 6; trial++) {
+        fvdeg_solver *s = make(
+            &(fvdeg_problem){.mesh = mesh,
+                             .material = {.phi.fn = trial % 2 ? dips : ends_at_two, .source.value = 1},
+                             .time = {.step = trial / 2 ? 0.01 : 0, .method = trial / 2 == 2 ? fvdeg_heun : NULL}});
+        fvdeg_advance(s, 5, &err);
+        FAILED(err, FVDEG_BAD_LAW, trial % 2 ? "phi decreases beyond u=0.3" : "phi gives no number beyond u=2");
+        NEAR(fvdeg_time(s), trial % 2 ? 0.3 : 2, 0.011);
+        NEAR(fvdeg_values(s)[1], fvdeg_time(s), TOL(1e-9, 1000));
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
+static real step_down(const real *x, real t, void *user) { return (void)t, (void)user, x[0] < 0.3; }
+
+// The storage term is then lost in the rounding of the Jacobian.
+static void an_enormous_step_keeps_the_mass(void) {
+    for (int trial = 0; trial < 8; trial++) {
+        fvdeg_mesh *mesh = cube(1 + trial % 2, trial % 2 ? 10 : 100);
+        double dt = (trial & 2 ? 1e4 : 1e-3) / EPS;
+        fvdeg_solver *s = make(&(fvdeg_problem){
+            .mesh = mesh, .material.phi = fvdeg_power(1 + trial / 4), .initial.fn = step_down, .time.step = dt});
+        if (advance(s, dt))
+            NEAR(fvdeg_distance(s, &(fvdeg_field){.value = fvdeg_mass_balance(s, 0).initial}, 0).max, 0,
+                 TOL(1e-10, 1000));
+        CHECK(fvdeg_count(s).steps < 20);
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+int main(int argc, char **argv) {
+    RUN(closed_steady_state_keeps_its_mass);
+    RUN(net_inflow_has_no_steady_state);
+    RUN(a_weak_reaction_has_no_steady_state);
+    RUN(units_do_not_matter);
+    RUN(degenerate_steady_state_from_zero);
+    RUN(uptake_finds_the_nonnegative_root);
+    RUN(flow_into_a_closed_wall_piles_up);
+    RUN(mean_of_a_sphere_rises_with_its_inflow);
+    RUN(evaporation_switches_or_is_refused);
+    RUN(impossible_steps_are_counted_and_blow_up_is_reported);
+    RUN(negative_face_is_reported_and_mended);
+    RUN(faulty_laws_are_named);
+    RUN(an_enormous_step_keeps_the_mass);
+    return check_report();
+}
