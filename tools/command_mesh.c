@@ -26,7 +26,7 @@ static void print_quality(const fvdeg_mesh *mesh, int dimension) {
     fvdeg_quality q;
     fvdeg_error err;
     if (fvdeg_mesh_quality(mesh, &q, &err)) {
-        tell("note: the quality is not known: %s", err.text);
+        notify("note: the quality is not known: %s", err.text);
         return;
     }
     printf("voronoi_faces = %d\nnegative_faces = %d\nnegative_after_flips = %d\n", q.faces, q.negative_faces,

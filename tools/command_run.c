@@ -7,10 +7,10 @@ static void warn(const run *r) {
     const fvdeg_problem *p = &r->problem->problem;
     fvdeg_info info = fvdeg_describe(r->solver);
     long cuts = fvdeg_count(r->solver).cut_steps;
-    if (!info.monotone && info.note && !p->flux && !p->time.method && !p->model.kind) tell("note: %s", info.note);
+    if (!info.monotone && info.note && !p->flux && !p->time.method && !p->model.kind) notify("note: %s", info.note);
     if (r->problem->has_exact && !isfinite(fvdeg_distance(r->solver, &r->problem->exact, 0).l1))
-        tell("note: exact gives no number at some unknowns, so neither do the errors");
-    if (cuts && p->time.step > 0) tell("note: %ld of the fixed steps had to be cut into shorter ones", cuts);
+        notify("note: exact gives no number at some unknowns, so neither do the errors");
+    if (cuts && p->time.step > 0) notify("note: %ld of the fixed steps had to be cut into shorter ones", cuts);
 }
 
 void command_run(const char *path, const words *overrides) {

@@ -42,10 +42,11 @@ static void read_size(const entry *e, picture *p) {
 // Returns the label that goes with it.
 static const char *read_shown(film *f, const entry *e) {
     const run *r = f->r;
-    if (!e) return r->species > 1 ? fvdeg_species_name(r->solver, 0) : "u";
-    for (f->species = r->species - 1; f->species >= 0; f->species--)
-        if (same_name(e->value, fvdeg_species_name(r->solver, f->species))) return e->value;
-    f->species = 0;
+    if (!e) return r->species > 1 ? "saturation" : "u";
+    if (r->species > 1 && name_index("saturation pressure|p", e->value) >= 0) {
+        f->species = name_index("saturation pressure|p", e->value);
+        return e->value;
+    }
     f->shows_storage = name_index("storage|theta|water_content", e->value) == 0;
     if (f->shows_storage) region_finder(r->problem);
     else f->shown = value_formula(e, USES_U | USES_X | USES_T);

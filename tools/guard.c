@@ -57,7 +57,7 @@ void fail(const char *pattern, ...) {
     longjmp(*landing, 1);
 }
 
-void tell(const char *pattern, ...) {
+void notify(const char *pattern, ...) {
     message line;
     va_list args;
     va_start(args, pattern);

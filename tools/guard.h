@@ -27,7 +27,7 @@ int guarded(void (*job)(void *), void *data, message *why);
 void scoped(void (*job)(void *), void *data);
 NO_RETURN LIKE_PRINTF(1) void fail(const char *pattern, ...);
 // Prints "fvdeg: " and a line on standard error, with control characters made harmless.
-LIKE_PRINTF(1) void tell(const char *pattern, ...);
+LIKE_PRINTF(1) void notify(const char *pattern, ...);
 
 // Has release(object) called when the innermost guard ends, the latest first.
 void defer(void (*release)(void *), void *object);

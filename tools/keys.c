@@ -2,9 +2,10 @@
 #include "guard.h"
 #include "text.h"
 
-const char section_names[] = "mesh|grid equation|model|physics scheme|solver|numerics time output|results "
-                             "converge|convergence parameters|parameter|params|constants material|region boundary|bc "
-                             "table|series point|well|point_source contact";
+const char section_names[] =
+    "mesh|grid equation|model|physics two_phase|two_phase_flow scheme|solver|numerics time output|results "
+    "converge|convergence parameters|parameter|params|constants material|region boundary|bc "
+    "table|series point|well|point_source contact";
 
 #define EQUATION_KEYS                                                                                                  \
     "storage|b phi diffusivity|k|d|diffusion f melting velocity|q|v stream|stream_function flow "                      \
@@ -17,6 +18,8 @@ const char *keys_of(section_kind kind) {
         "box|domain cells file coordinates|geometry grading x|lines_x y|lines_y z|lines_z periodic "
         "shape|type|elements cuts refine max_cells",
         EQUATION_KEYS,
+        "k1|kr1|krw k2|kr2|krn capillary|pc viscosity density residual pore_index entry_pressure gravity injected|c "
+        "balance scheme",
         "volumes flux cell_means|means|averages insist flux_tolerance newton_tolerance "
         "linear|linear_solver check_slopes",
         "start end|stop step|dt steps tolerance|tol max_step method jumps steady",
@@ -27,9 +30,9 @@ const char *keys_of(section_kind kind) {
         "",
         "where " EQUATION_KEYS,
         "dirichlet|value inflow outflow|free_drainage closed|no_flow min|lower max|upper where "
-        "on|side",
+        "on|side pressure inflow2 total_inflow",
         "file rows|data columns|column interpolation time_unit decimal",
-        "at|position rate",
+        "at|position rate pressure index injected",
         "resistance"};
     return keys[kind];
 }
@@ -46,6 +49,9 @@ int keys_are_rivals(section_kind kind, const char *a, const char *b) {
                   {SECTION_EQUATION, "reaction root_demand"},
                   {SECTION_TIME, "step steps tolerance"},
                   {SECTION_BOUNDARY, "dirichlet inflow|min|max outflow closed"},
+                  {SECTION_BOUNDARY, "pressure inflow2 total_inflow"},
+                  {SECTION_BOUNDARY, "total_inflow dirichlet|inflow|closed"},
+                  {SECTION_BOUNDARY, "inflow2 outflow"},
                   {SECTION_TABLE, "file rows"}};
     if (kind == SECTION_MATERIAL) kind = SECTION_EQUATION;
     for (int i = 0; i < LENGTH(groups); i++) {

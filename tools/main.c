@@ -120,10 +120,10 @@ int main(int argc, char **argv) {
     call c = {argv + (argc > 0), EXIT_MISUSED};
     message why;
     int failed = guarded(obey, &c, &why);
-    if (failed) tell("%s", why.text);
+    if (failed) notify("%s", why.text);
     if (failed && c.status == EXIT_MISUSED) fputs(usage, stderr);
     if (failed) return was_interrupted() ? EXIT_INTERRUPTED : c.status;
     if (!fflush(stdout) && !ferror(stdout)) return 0;
-    tell("cannot write to standard output: %s", strerror(errno));
+    notify("cannot write to standard output: %s", strerror(errno));
     return EXIT_FAILED;
 }

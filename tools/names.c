@@ -86,8 +86,8 @@ static int is_soil(const ini *file, const section *table) {
 
 // "inflow = rain.csv" becomes a table of t, "phi = law.csv" one of u, "initial = u.csv" one of x.
 static void adopt_file(ini *file, entry *e) {
-    static const char keys[] = "dirichlet|inflow|source|rate|root_demand|velocity "
-                               "storage|phi|diffusivity|f|reaction initial|exact|porosity|tensor";
+    static const char keys[] = "dirichlet|inflow|pressure|inflow2|total_inflow|source|rate|root_demand|velocity "
+                               "storage|phi|diffusivity|f|reaction|k1|k2|capillary initial|exact|porosity|tensor";
     int argument = name_index(keys, e->key);
     if (argument < 0 || !is_csv(e->value)) return;
     const char *name = format("file_%d", file->names.count);

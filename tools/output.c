@@ -165,7 +165,7 @@ int output_finish(output *o) {
     if (o->plots) picture_terminal(stdout, &o->movie->look);
     for (o->kind = 0; o->kind < FILE_KINDS; o->kind++) {
         if (!o->paths[o->kind] || o->kind == PVD || is_series(o, o->kind)) continue;
-        if (guarded(write_one, o, &why)) tell("%s", why.text), failures++;
+        if (guarded(write_one, o, &why)) notify("%s", why.text), failures++;
     }
     return failures;
 }

@@ -65,13 +65,17 @@ static void read_scheme(const section *scheme, fvdeg_problem *p) {
     p->newton_tolerance = value_positive(section_get(scheme, "newton_tolerance"), 0);
 }
 
+void setup_position(const setup *s, const section *point, double *x) {
+    const double *at = value_tuple(section_need(point, "at"), s->shape.dimension, "a point");
+    for (int d = 0; d < s->shape.dimension; d++) x[d] = at[d];
+}
+
 static void read_point_sources(setup *s) {
     fvdeg_point_source *points = TAKE(fvdeg_point_source, s->file->count);
     EACH_SECTION(own, s->file, SECTION_POINT) {
         s->problem.point_sources = points;
         fvdeg_point_source *point = points + s->problem.point_source_count++;
-        const double *at = value_tuple(section_need(own, "at"), s->shape.dimension, "a point");
-        for (int d = 0; d < s->shape.dimension; d++) point->x[d] = at[d];
+        setup_position(s, own, point->x);
         point->rate = setup_field(s, section_need(own, "rate"));
     }
 }
@@ -104,12 +108,13 @@ ini *setup_read(const char *path, const words *overrides) {
 
 void setup_equation(setup *s) {
     read_scheme(ini_section(s->file, SECTION_SCHEME), &s->problem);
+    setup_two_phase(s);
     setup_regions(s);
     setup_materials(s);
     setup_tensors(s);
     setup_velocity(s);
     setup_boundaries(s);
-    read_point_sources(s);
+    if (!s->problem.model.kind) read_point_sources(s);
     read_contacts(s);
     s->problem.initial = region_field(s, "initial");
     s->has_exact = region_get(s, -1, "exact") || region_override(s, "exact");

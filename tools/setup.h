@@ -39,9 +39,10 @@ ini *setup_read(const char *path, const words *overrides);
 setup *setup_case(ini *file, refinement refined);
 fvdeg_solver *setup_solver(const setup *s); // which the guard frees
 
-// The steps of setup_case, in their order. setup_equation makes those from setup_regions to setup_time.
+// The steps of setup_case, in their order. setup_equation makes those from setup_two_phase to setup_time.
 void setup_mesh(setup *s);
 void setup_equation(setup *s);
+void setup_two_phase(setup *s);
 void setup_regions(setup *s);
 void setup_materials(setup *s);
 void setup_tensors(setup *s);
@@ -55,6 +56,10 @@ formula *setup_formula(setup *s, const entry *e, int allowed);
 fvdeg_field setup_field(setup *s, const entry *e); // zero for a null entry
 fvdeg_rate setup_rate(formula *f);
 int setup_holds(const double *x, void *condition); // a formula as an fvdeg_predicate
+
+void setup_position(const setup *s, const section *point, double *x);
+// The entry for the pressure that goes with a section's entry for the saturation, which it may complete.
+fvdeg_boundary setup_second_phase(setup *s, const section *own, fvdeg_boundary *first);
 
 // The key as region index has it, from its own section or else from [equation]. Index -1 is the
 // rest of the domain.

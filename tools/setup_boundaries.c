@@ -103,15 +103,19 @@ static int rank_of(const section *own) {
 void setup_boundaries(setup *s) {
     fvdeg_boundary *list = NULL;
     words names = {NULL, 0};
+    int species = s->problem.model.kind ? 2 : 1;
     for (int rank = RANK_ALL; rank <= RANK_CUT; rank++) {
         EACH_SECTION(own, s->file, SECTION_BOUNDARY) {
             if (rank_of(own) != rank) continue;
-            fvdeg_boundary b = read_condition(s, own);
+            fvdeg_boundary b[2] = {read_condition(s, own)};
+            if (species == 2) b[1] = setup_second_phase(s, own, b);
             words parts = split_names(s, own);
             for (int i = 0; i < parts.count; i++) {
-                b.tag = find_facets(s, own, parts.at[i]);
-                *APPEND(list, s->problem.boundary_count) = b;
-                *APPEND(names.at, names.count) = section_get(own, "on") ? own->name : parts.at[i];
+                b[0].tag = b[1].tag = find_facets(s, own, parts.at[i]);
+                for (int k = 0; k < species; k++) {
+                    *APPEND(list, s->problem.boundary_count) = b[k];
+                    *APPEND(names.at, names.count) = section_get(own, "on") ? own->name : parts.at[i];
+                }
             }
         }
     }

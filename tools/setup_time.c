@@ -27,7 +27,10 @@ static void read_step(setup *s, const section *time, fvdeg_stepping *t) {
     t->max_step = in_mesh_size(s, section_get(time, "max_step"), &unused);
     t->tolerance = value_positive(section_get(time, "tolerance"), 0);
     if (t->step == 0 && s->refined.time != 1)
-        t->tolerance = (t->tolerance > 0 ? t->tolerance : 1e-4) / pow(s->refined.time, 2);
+        t->tolerance = (t->tolerance > 0        ? t->tolerance
+                        : s->problem.model.kind ? 1e-3
+                                                : 1e-4) /
+                       pow(s->refined.time, 2);
     double longest = t->step > 0 ? t->step : t->max_step;
     if (longest > 0 && (s->end - t->start) / longest > SETUP_MAX_STEPS)
         fail("%s would take %.3g steps, and the limit is %g", time->place, (s->end - t->start) / longest,

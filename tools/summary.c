@@ -11,17 +11,15 @@ static void add_text(summary *s, topic about, const char *key, const char *text)
     if (text) *APPEND(s->facts, s->count) = (fact){about, key, text, 0};
 }
 
-// The first species has the plain key.
-static const char *key_for(const run *r, const char *key, int species) {
-    return species ? format("%s_%s", key, as_key(fvdeg_species_name(r->solver, species))) : key;
-}
+// The second species is the pressure of two-phase flow.
+static const char *key_for(const char *key, int species) { return species ? format("%s_pressure", key) : key; }
 
 static void add_extremes(summary *s, const run *r) {
     for (int k = 0; k < r->species; k++) {
         fvdeg_integrals all = fvdeg_integrate(r->solver, 0, k);
-        add(s, TOPIC_RESULT, key_for(r, "min", k), all.min);
-        add(s, TOPIC_RESULT, key_for(r, "max", k), all.max);
-        add(s, TOPIC_RESULT, key_for(r, "mean", k), all.u / all.volume);
+        add(s, TOPIC_RESULT, key_for("min", k), all.min);
+        add(s, TOPIC_RESULT, key_for("max", k), all.max);
+        add(s, TOPIC_RESULT, key_for("mean", k), all.u / all.volume);
     }
 }
 
@@ -29,7 +27,7 @@ static void add_probes(summary *s, const run *r) {
     double *values = TAKE(double, r->species);
     for (int i = 0; i < r->probes.count / r->dimension; i++) {
         run_probe(r, i, values);
-        for (int k = 0; k < r->species; k++) add(s, TOPIC_RESULT, key_for(r, format("probe_%d", i + 1), k), values[k]);
+        for (int k = 0; k < r->species; k++) add(s, TOPIC_RESULT, key_for(format("probe_%d", i + 1), k), values[k]);
     }
 }
 
@@ -45,35 +43,41 @@ static void add_errors(summary *s, const run *r) {
     add(s, TOPIC_RESULT, "space_time_error_max", r->space_time.max);
 }
 
+// The second phase of two-phase flow has the keys of the first, with an ending.
+static void add_amount(summary *s, const char *key, const char *name, int phase, double value) {
+    add(s, TOPIC_BALANCE, format("%s%s%s", key, as_key(name), phase ? "_phase2" : ""), value);
+}
+
 // Entries of one section that share its name are added up.
-static void add_inflows(summary *s, const run *r) {
+static void add_inflows(summary *s, const run *r, int phase) {
+    const fvdeg_problem *p = &r->problem->problem;
     const char **names = r->problem->boundary_names;
     fvdeg_inflow sum = {0, 0};
-    for (int i = 0, count = r->problem->problem.boundary_count; i < count; i++) {
-        fvdeg_inflow part = fvdeg_boundary_inflow(r->solver, i, 0);
+    for (int i = phase; i < p->boundary_count; i += r->species) {
+        fvdeg_inflow part = fvdeg_boundary_inflow(r->solver, i, phase);
         sum.rate += part.rate, sum.total += part.total;
-        if (i + 1 < count && !strcmp(names[i], names[i + 1])) continue;
-        if (!r->problem->is_steady) add(s, TOPIC_BALANCE, format("inflow_%s", as_key(names[i])), sum.total);
-        add(s, TOPIC_BALANCE, format("inflow_rate_%s", as_key(names[i])), sum.rate);
+        if (i + r->species < p->boundary_count && !strcmp(names[i], names[i + r->species])) continue;
+        if (!r->problem->is_steady) add_amount(s, "inflow_", names[i], phase, sum.total);
+        add_amount(s, "inflow_rate_", names[i], phase, sum.rate);
         sum = (fvdeg_inflow){0, 0};
     }
 }
 
-static void add_balance(summary *s, const run *r, int with_initial) {
+static void add_balance(summary *s, const run *r, int phase, int with_initial) {
     const setup *p = r->problem;
-    fvdeg_balance balance = fvdeg_mass_balance(r->solver, 0);
-    if (with_initial) add(s, TOPIC_BALANCE, "mass_initial", balance.initial);
-    add(s, TOPIC_BALANCE, "mass", balance.mass);
+    fvdeg_balance balance = fvdeg_mass_balance(r->solver, phase);
+    if (with_initial) add_amount(s, "mass_initial", "", phase, balance.initial);
+    add_amount(s, "mass", "", phase, balance.mass);
     if (!p->is_steady) {
-        add(s, TOPIC_BALANCE, "gain", balance.mass - balance.initial);
-        add(s, TOPIC_BALANCE, "inflow", balance.inflow);
-        add(s, TOPIC_BALANCE, "produced", balance.produced);
+        add_amount(s, "gain", "", phase, balance.mass - balance.initial);
+        add_amount(s, "inflow", "", phase, balance.inflow);
+        add_amount(s, "produced", "", phase, balance.produced);
     }
-    add(s, TOPIC_BALANCE, "balance_error", balance.error);
+    add_amount(s, "balance_error", "", phase, balance.error);
     for (int i = 0; i < p->region_count; i++)
-        add(s, TOPIC_BALANCE, format("mass_in_%s", as_key(p->regions[i]->name)),
-            fvdeg_integrate(r->solver, p->region_tags[i], 0).mass);
-    add_inflows(s, r);
+        add_amount(s, "mass_in_", p->regions[i]->name, phase,
+                   fvdeg_integrate(r->solver, p->region_tags[i], phase).mass);
+    add_inflows(s, r, phase);
 }
 
 static void add_audit(summary *s, const run *r) {
@@ -113,7 +117,7 @@ summary summary_of_state(const run *r) {
     add(&s, TOPIC_RESULT, "t", fvdeg_time(r->solver));
     add_extremes(&s, r);
     add_probes(&s, r);
-    add_balance(&s, r, 0);
+    for (int k = 0; k < r->species; k++) add_balance(&s, r, k, 0);
     return s;
 }
 
@@ -124,7 +128,7 @@ summary summary_of(const run *r) {
     double sum = 0;
     for (int i = 0, n = fvdeg_describe(r->solver).unknowns; i < n; i++) sum += u[i * r->species];
     add_work(&s, r);
-    add_balance(&s, r, 1);
+    for (int k = 0; k < r->species; k++) add_balance(&s, r, k, 1);
     if (r->audits) add_audit(&s, r);
     add_text(&s, TOPIC_RESULT, "status", outcomes[r->outcome]);
     if (!r->problem->is_steady) add(&s, TOPIC_RESULT, "time", fvdeg_time(r->solver));

@@ -132,9 +132,9 @@ char *text_read(const char *path) {
     if (!bytes) return take(1, 1);
     char *text = text_decode(bytes, size, path);
     if (detect(bytes, size).width == 1 && is_other_code_page(bytes, size))
-        tell("note: %s is not UTF-8 and was read as Windows-1252; if its labels look wrong, save it "
-             "as UTF-8",
-             path);
+        notify("note: %s is not UTF-8 and was read as Windows-1252; if its labels look wrong, save it "
+               "as UTF-8",
+               path);
     return text;
 }
 

@@ -59,4 +59,20 @@ soils() {
     near balance_error 0 1e-8
 }
 
-run_tests travelling_wave barenblatt anisotropy degenerate soils
+two_phases() {
+    # The shock is at 31.674, with a saturation of 0.63.
+    ok run "$cases/buckley_leverett.ini" 'output.probe=28, 35'
+    near probe_1 0.64 0.02 && near probe_2 0.2 0.005
+    near gain 3 1e-9 && near inflow_xmax_phase2 -3 1e-9
+    for scheme in phase_upwind global_pressure; do
+        ok run "$cases/two_phase_1d.ini" two_phase.scheme=$scheme time.end=3
+        near min 0.8 1e-3 && near max 0.8 1e-3
+        ok run "$cases/two_phase_wells.ini" two_phase.scheme=$scheme mesh.cuts=3
+        near balance_error 0 1e-10 && near balance_error_phase2 0 1e-10
+        near run_min 0.5 1e-3
+    done
+    ok run "$cases/five_spot.ini" mesh.cells=10
+    near mass 0.4 0.02
+}
+
+run_tests travelling_wave barenblatt anisotropy degenerate soils two_phases

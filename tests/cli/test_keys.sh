@@ -184,4 +184,21 @@ soils() {
     refused 'describes a soil' run case.ini equation.soil=
 }
 
-run_tests laws sources materials tensors boundaries velocities meshes mesh_files schemes tables soils
+two_phases() {
+    given '[mesh]' 'cells = 10' '[equation]' 'initial = 0.25' 'tensor = 2' '[two_phase]' 'k2 = 1 - u^2' \
+        'viscosity = 1 15' '[boundary xmax]' 'pressure = 1' '[time]' 'end = 0.1' 'steps = 2'
+    # The mobilities are 1/4 and 1/16.
+    ok run case.ini boundary.xmin.total_inflow=5
+    near max_pressure 9 1e-8 && near inflow_rate_xmin 4 1e-8 && near inflow_rate_xmin_phase2 1 1e-8
+    ok run case.ini boundary.xmin.inflow=4 boundary.xmin.inflow2=1 output.show=pressure -o a.html
+    near max_pressure 9 1e-8 && near max 0.25 1e-10
+    ok run case.ini well.a.at=0 well.a.pressure=-1 well.a.index=2
+    near min_pressure 0 1e-8
+    ok run case.ini equation.initial=0 'two_phase.density=3 2' two_phase.gravity=10
+    near max_pressure 21 1e-8
+    refused 'phi has no meaning with [two_phase]' run case.ini equation.phi=u
+    rod
+    refused 'pressure has no meaning without [two_phase]' run case.ini boundary.xmin.pressure=1
+}
+
+run_tests two_phases laws sources materials tensors boundaries velocities meshes mesh_files schemes tables soils
