@@ -84,7 +84,8 @@ static const peer_setting settings_1d[] = {
     {.solver = PEER_KLU, .order = 5},
 };
 static const peer_setting settings_2d[] = {
-    {.solver = PEER_BICGSTAB, .order = 3},
+    {.solver = PEER_BICGSTAB, .order = 2, .forcing = 0.2},
+    {.solver = PEER_BICGSTAB, .order = 5},
     {.solver = PEER_GMRES, .preconditioner = PEER_JACOBI, .order = 3, .right = 1, .setup_steps = 5},
     {.solver = PEER_GMRES, .preconditioner = PEER_MILU, .order = 3, .right = 1, .setup_steps = 5},
     {.solver = PEER_KLU, .order = 5},

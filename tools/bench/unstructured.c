@@ -148,9 +148,10 @@ static race_run theirs(const void *setting, double tolerance) {
     return run;
 }
 
-// The first is the best that the search has found.
+// The best settings that the search has found, then two plain ones. It starts from the first.
 static const peer_setting settings[] = {
-    {.solver = PEER_BICGSTAB, .preconditioner = PEER_MILU, .order = 5},
+    {.solver = PEER_GMRES, .preconditioner = PEER_MILU, .order = 4, .right = 1, .forcing = 0.2, .setup_steps = 5},
+    {.solver = PEER_BICGSTAB, .preconditioner = PEER_MILU, .order = 4, .right = 1, .forcing = 0.5, .setup_steps = 5},
     {.solver = PEER_GMRES, .preconditioner = PEER_ILU, .order = 5},
     {.solver = PEER_KLU, .order = 5},
 };
