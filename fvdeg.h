@@ -602,6 +602,16 @@ FVDEG_API fvdeg_solver *fvdeg_create(const fvdeg_problem *problem, fvdeg_error *
 FVDEG_API fvdeg_solver *fvdeg_create_lean(const fvdeg_problem *problem, fvdeg_error *err);
 FVDEG_API void fvdeg_free(fvdeg_solver *solver); // accepts null
 
+// Bytes that suffice for a 1D box and a lean solver on it with the default volumes, linear solver and
+// method. layers is material_count or, if more, the number of stretches of cells with a region tag;
+// their names may have 15 letters. The result is a multiple of 8.
+#define FVDEG_LEAN_BYTES(nodes, layers, boundaries)                                                                    \
+    (((size_t)(nodes) * (24 * sizeof(fvdeg_real) + 4 * sizeof(int) + 3) +                                              \
+      (size_t)(layers) * (sizeof(fvdeg_material) + 40 * sizeof(fvdeg_real) + 24 * sizeof(void *)) +                    \
+      (size_t)(boundaries) * (sizeof(fvdeg_boundary) + 3 * sizeof(fvdeg_real)) + sizeof(fvdeg_problem) +               \
+      100 * sizeof(fvdeg_real) + 240 * sizeof(void *)) /                                                               \
+     8 * 8)
+
 // Changes between steps follow. What they add to the mass is booked, so the balance still closes.
 
 // Overwrites count entries of fvdeg_values, from first on.
@@ -616,6 +626,8 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
 
 // Saves state, time and accumulated fluxes, if size suffices; returns the bytes that they take.
 FVDEG_API size_t fvdeg_save(const fvdeg_solver *solver, void *bytes, size_t size);
+// Those bytes, for the scalar equation.
+#define FVDEG_SAVED_BYTES(nodes, boundaries) (24 + (size_t)((nodes) + (boundaries) + 5) * 2 * sizeof(fvdeg_real))
 // Sets them again, in a solver made from the same problem.
 FVDEG_API fvdeg_status fvdeg_restore(fvdeg_solver *solver, const void *bytes, size_t size, fvdeg_error *err);
 
@@ -793,6 +805,9 @@ FVDEG__INLINE fvdeg_real fvdeg__log(fvdeg_real x) { return FVDEG__MATH(log)(x); 
 FVDEG__INLINE fvdeg_real fvdeg__min(fvdeg_real a, fvdeg_real b) { return a < b ? a : b; }
 FVDEG__INLINE fvdeg_real fvdeg__max(fvdeg_real a, fvdeg_real b) { return a > b ? a : b; }
 FVDEG__INLINE int fvdeg__finite(fvdeg_real x) { return fvdeg__abs(x) <= FVDEG__HUGE; }
+
+// mingw-w64's isnan draws a warning.
+FVDEG__INLINE int fvdeg__is_nan(fvdeg_real x) { return !(x <= FVDEG_INF); }
 
 // A NaN stays one.
 FVDEG__INLINE fvdeg_real fvdeg__clamp(fvdeg_real x, fvdeg_real lo, fvdeg_real hi) {
@@ -1079,7 +1094,7 @@ static inline fvdeg_real fvdeg__laws_log1p(fvdeg_real x) {
     return sum == 1 ? x : fvdeg__log(sum) * (x / (sum - 1));
 }
 
-static inline int fvdeg__laws_set(const fvdeg_law *law) { return law->fn || law->built_in; }
+FVDEG__INLINE int fvdeg__laws_set(const fvdeg_law *law) { return law->fn || law->built_in; }
 
 // The slope of fn by a central difference that stays in the range and on u's side of zero. The step
 // follows |u|, and widens towards the scale of the data only while rounding hides the change. If
@@ -1413,6 +1428,7 @@ static fvdeg_status fvdeg__laws_check_soil(const fvdeg_soil *soil, fvdeg_range r
     const fvdeg_real values[] = {soil->theta_r, soil->theta_s,   soil->alpha,  soil->n,
                                  soil->ks,      soil->air_entry, soil->storage};
     fvdeg_real head = fvdeg__clamp(0, range.lo, range.hi);
+    fvdeg_soil copy = *soil; // a callback that saw the caller's own might, for all a compiler knows, change it
     fvdeg_moisture full;
     for (int i = 0; i < 7; i++)
         FVDEG__REQUIRE(values[i] >= 0 && fvdeg__finite(values[i]), "soil.%s is %g, but must be finite and not negative",
@@ -1427,7 +1443,7 @@ static fvdeg_status fvdeg__laws_check_soil(const fvdeg_soil *soil, fvdeg_range r
             FVDEG__REQUIRE(i < bad && row[2] >= 0 && (!i || (row[1] >= row[-2] && row[2] >= row[-1])),
                            "soil.table, row %d: the head must rise, theta and k >= 0 must not fall", i);
     }
-    full = soil->model(soil, head);
+    full = soil->model(&copy, head);
     if (!fvdeg__finite(full.theta + full.k)) {
         FVDEG__REQUIRE(soil->alpha > 0, "soil.alpha must be above 0, or soil.table set");
         FVDEG__REQUIRE(soil->n > 1, "soil.n must be above 1 (Brooks-Corey: above 0)");
@@ -1439,19 +1455,23 @@ static fvdeg_status fvdeg__laws_check_soil(const fvdeg_soil *soil, fvdeg_range r
     return FVDEG_OK;
 }
 
+FVDEG__INLINE fvdeg_status fvdeg__laws_check_one(const fvdeg_law *law, const char *name, const fvdeg_soil *soil,
+                                                 fvdeg_error *err) {
+    FVDEG__REQUIRE(law->fn || !law->slope, "%s has a slope but no fn", name);
+    FVDEG__REQUIRE(!law->fn || !law->built_in, "%s has both fn and a built-in law", name);
+    FVDEG__REQUIRE(!law->fault, "%s: %s", name, law->fault);
+    FVDEG__REQUIRE(!soil->model || !fvdeg__laws_set(law), "soil and %s are both set, but a soil stands for b, k and f",
+                   name);
+    return FVDEG_OK;
+}
+
 // Checks what a material says about its laws.
 static inline fvdeg_status fvdeg__laws_check(const fvdeg_material *m, fvdeg_error *err) {
-    static const char names[][4] = {"b", "phi", "k", "f"};
-    const fvdeg_law *const all[] = {&m->b, &m->phi, &m->k, &m->f};
     const fvdeg_soil *soil = &m->soil;
-    for (int i = 0; i < 4; i++) {
-        const fvdeg_law *law = all[i];
-        FVDEG__REQUIRE(law->fn || !law->slope, "%s has a slope but no fn", names[i]);
-        FVDEG__REQUIRE(!law->fn || !law->built_in, "%s has both fn and a built-in law", names[i]);
-        FVDEG__REQUIRE(!law->fault, "%s: %s", names[i], law->fault);
-        FVDEG__REQUIRE(!soil->model || !fvdeg__laws_set(law),
-                       "soil and %s are both set, but a soil stands for b, k and f", names[i]);
-    }
+    FVDEG__TRY(fvdeg__laws_check_one(&m->b, "b", soil, err));
+    FVDEG__TRY(fvdeg__laws_check_one(&m->phi, "phi", soil, err));
+    FVDEG__TRY(fvdeg__laws_check_one(&m->k, "k", soil, err));
+    FVDEG__TRY(fvdeg__laws_check_one(&m->f, "f", soil, err));
     FVDEG__REQUIRE(!fvdeg__laws_set(&m->phi) || !fvdeg__laws_set(&m->k), "phi and k are both set; give only one");
     FVDEG__REQUIRE(m->reaction.fn || !m->reaction.slope, "reaction has a slope but no fn");
     FVDEG__REQUIRE(m->range.lo <= m->range.hi, "range.lo (%g) must be below range.hi (%g)", fvdeg__g(m->range.lo),
@@ -3783,7 +3803,7 @@ typedef struct {
 struct fvdeg__volumes_kind {
     const char *name;
     fvdeg_status (*build)(fvdeg__volumes *v, fvdeg_error *err);
-    void (*flow)(fvdeg__volumes *v, fvdeg_real t); // adds to q of own faces and of patches
+    void (*flow)(fvdeg__volumes *v, fvdeg_real t); // adds to q of own faces and of patches; null on a line
     int in_cells, by_element;
 };
 
@@ -3856,12 +3876,16 @@ static fvdeg_real fvdeg__volumes_shell(const fvdeg__volumes *v, fvdeg_real r, fv
     return fvdeg__abs(width) * ((ends + 4 * fvdeg__volumes_weight(v, r + width / 2)) / 6);
 }
 
+FVDEG__INLINE int fvdeg__volumes_is_set(const fvdeg_real x[3]) { return x[0] != 0 || x[1] != 0 || x[2] != 0; }
+
+FVDEG__INLINE int fvdeg__volumes_has_velocity(const fvdeg_velocity *q) {
+    return q->face_fluxes || q->stream || q->fn || fvdeg__volumes_is_set(q->value);
+}
+
 // Soils fall along the last axis, unless a velocity is given or that axis is a radius.
 static int fvdeg__volumes_has_gravity(const fvdeg__volumes *v, int site) {
     const fvdeg_problem *p = v->problem;
-    const fvdeg_velocity *q = &p->velocity;
-    if (q->face_fluxes || q->stream || q->fn || q->no_gravity) return 0;
-    if (q->value[0] != 0 || q->value[1] != 0 || q->value[2] != 0) return 0;
+    if (fvdeg__volumes_has_velocity(&p->velocity) || p->velocity.no_gravity) return 0;
     return fvdeg__volumes_material(p, v->material[site])->soil.model &&
            (v->dim > 1 || p->coordinates == FVDEG_CARTESIAN);
 }
@@ -3931,13 +3955,15 @@ static void fvdeg__volumes_rules(fvdeg__volumes *v) {
     }
 }
 
+static void fvdeg__volumes_line_flow(fvdeg__volumes *v, fvdeg_real t);
+
 // Computes the flow through every face and patch at time t. Gravity is taken as a difference of
 // heights, so that a hydrostatic state is at rest on any mesh.
 static void fvdeg__volumes_flow(fvdeg__volumes *v, fvdeg_real t) {
     const fvdeg_real *given = v->problem->velocity.face_fluxes;
     for (int f = 0; f < v->own_faces; f++) v->q[f] = given ? given[f] : 0;
     for (int p = 0; p < v->patches; p++) v->patch[p].q = given ? given[v->own_faces + p] : 0;
-    if (!given) v->kind->flow(v, t);
+    if (!given) (v->kind->flow ? v->kind->flow : fvdeg__volumes_line_flow)(v, t);
     for (int f = 0; f < v->faces; f++) {
         int a = v->end[2 * f], b = v->end[2 * f + 1];
         if (f >= v->own_faces) {
@@ -3969,9 +3995,12 @@ static fvdeg_status fvdeg__volumes_build(fvdeg__volumes *v, const struct fvdeg__
 
 // -- On a line, each cell is a face between its two ends. Firmware links this kind alone.
 
+static int fvdeg__volumes_line_end(const fvdeg_mesh *mesh, int cell, int side) {
+    return mesh->start ? mesh->corner[2 * cell + side] : cell + side;
+}
+
 static fvdeg_status fvdeg__volumes_line_build(fvdeg__volumes *v, fvdeg_error *err) {
     const fvdeg_mesh *mesh = v->mesh;
-    int corner[FVDEG_MAX_CORNERS];
     v->x = mesh->x;
     v->vertex_node = mesh->twin;
     v->unknowns = v->nodes = mesh->vertices - (mesh->twin != NULL);
@@ -3985,27 +4014,26 @@ static fvdeg_status fvdeg__volumes_line_build(fvdeg__volumes *v, fvdeg_error *er
     FVDEG__TRY(fvdeg__pool_check(&v->pool, err));
     v->sites = v->nodes;
     for (int c = 0; c < mesh->cells; c++) {
-        fvdeg_real tensor[3][3], width, area;
-        int site[2];
-        fvdeg_mesh_cell(mesh, c, corner);
-        width = mesh->x[corner[1]] - mesh->x[corner[0]];
-        area = fvdeg__volumes_weight(v, mesh->x[corner[0]] + width / 2);
+        int site[2], corner[2] = {fvdeg__volumes_line_end(mesh, c, 0), fvdeg__volumes_line_end(mesh, c, 1)};
+        fvdeg_real width = mesh->x[corner[1]] - mesh->x[corner[0]], tensor;
+        fvdeg_real area = fvdeg__volumes_weight(v, mesh->x[corner[0]] + width / 2);
         for (int k = 0; k < 2; k++) {
             int node = site[k] = mesh->twin ? mesh->twin[corner[k]] : corner[k];
             if (v->volume[node] != 0 && v->tag[node] != mesh->region[c]) site[k] = v->sites++;
             fvdeg__volumes_set_site(v, site[k], node, mesh->region[c]);
             fvdeg__volumes_fill(v, site[k], c, fvdeg__volumes_shell(v, mesh->x[corner[k]], width / (k ? -2 : 2)));
         }
-        fvdeg__volumes_tensor(v, c, tensor);
-        if (v->faces) fvdeg__volumes_set_face(v, c, site[0], site[1], fvdeg__abs(width) / (area * tensor[0][0]));
+        tensor = v->problem->cell_tensors ? v->problem->cell_tensors[c]
+                                          : fvdeg__volumes_material(v->problem, v->material[site[0]])->tensor[0][0];
+        if (v->faces)
+            fvdeg__volumes_set_face(v, c, site[0], site[1], fvdeg__abs(width) / (tensor > 0 ? area * tensor : area));
     }
     for (int p = 0; p < v->patches; p++) {
         fvdeg__patch *patch = &v->patch[p];
         const fvdeg__facet *facet = &mesh->facet[p];
-        fvdeg_mesh_cell(mesh, facet->cell, corner);
         patch->site = v->faces ? v->end[2 * facet->cell + facet->side] : 0;
         patch->facet = p;
-        patch->x[0] = mesh->x[corner[facet->side]];
+        patch->x[0] = mesh->x[fvdeg__volumes_line_end(mesh, facet->cell, facet->side)];
         patch->area = fvdeg__volumes_weight(v, patch->x[0]);
     }
     return FVDEG_OK;
@@ -4014,10 +4042,8 @@ static fvdeg_status fvdeg__volumes_line_build(fvdeg__volumes *v, fvdeg_error *er
 // The flow towards one end of a cell, at the given fraction of the way there from the other.
 static fvdeg_real fvdeg__volumes_line_q(const fvdeg__volumes *v, int cell, int side, int site, fvdeg_real fraction,
                                         fvdeg_real t) {
-    int corner[FVDEG_MAX_CORNERS];
-    fvdeg_real x[3] = {0, 0, 0}, q[3], to, from;
-    fvdeg_mesh_cell(v->mesh, cell, corner);
-    to = v->mesh->x[corner[side]], from = v->mesh->x[corner[!side]];
+    fvdeg_real x[3] = {0, 0, 0}, q[3], to = v->mesh->x[fvdeg__volumes_line_end(v->mesh, cell, side)];
+    fvdeg_real from = v->mesh->x[fvdeg__volumes_line_end(v->mesh, cell, !side)];
     x[0] = to + (1 - fraction) * (from - to);
     fvdeg__volumes_velocity(v, cell, site, x, t, q);
     return (to > from ? q[0] : -q[0]) * fvdeg__volumes_weight(v, x[0]);
@@ -4032,8 +4058,7 @@ static void fvdeg__volumes_line_flow(fvdeg__volumes *v, fvdeg_real t) {
     }
 }
 
-static const struct fvdeg__volumes_kind fvdeg__volumes_line = {"voronoi", fvdeg__volumes_line_build,
-                                                               fvdeg__volumes_line_flow, 0, 0};
+static const struct fvdeg__volumes_kind fvdeg__volumes_line = {"voronoi", fvdeg__volumes_line_build, NULL, 0, 0};
 
 // -- The geometry of one cell. Every face is made of pieces: points, segments or triangles.
 
@@ -6760,6 +6785,7 @@ typedef struct {
 typedef struct {
     const char *name;
     fvdeg_range bounds;              // Newton's iterates stay inside
+    fvdeg_real trace;                // errors are measured against this density of B, or more
     fvdeg_range seen, before_steady; // the values of all accepted states; a copy of that
     // Sums over the rows at the last evaluation:
     fvdeg_real produced;      // sources less reactions
@@ -6767,6 +6793,7 @@ typedef struct {
     fvdeg_real amount, trade; // of |B|; of |flux| through the boundary, and |produced|
     fvdeg_real defect;        // of r, but free from the rounding of the fluxes between volumes
     fvdeg_real held_size;     // of the terms whose rounding is in defect: at held rows, and what a model adds
+    fvdeg_real *loose;        // null, or a rate that a model knows no better than that
     // Newton's:
     fvdeg_real old_norm, old_size, old_defect;
     fvdeg_real floor; // in the search for a steady state: the rounding of its guess
@@ -6799,6 +6826,10 @@ typedef struct fvdeg__system {
     fvdeg_real *load;               // sources per row, or null
     unsigned char *held;
     fvdeg__spread *spread;
+    // Null unless the problem needs them, so that firmware need not link them:
+    void (*flow)(fvdeg__volumes *v, fvdeg_real t);
+    void (*tame)(const struct fvdeg__system *sys, const fvdeg_real *base, fvdeg_real *u, const fvdeg_real *r, int bend);
+    fvdeg_status (*add_sources)(struct fvdeg__system *sys, fvdeg_error *err);
     fvdeg_status (*add_points)(struct fvdeg__system *sys, fvdeg_error *err);
     fvdeg_real *record; // if set, assemble writes record_species' fluxes through own faces here
     int record_species;
@@ -6889,7 +6920,7 @@ static fvdeg_status fvdeg__models_prepare(fvdeg__system *sys, fvdeg_real t, fvde
     const fvdeg_velocity *q = &sys->problem.velocity;
     sys->t = t;
     if (q->face_fluxes || ((q->fn || q->stream) && !q->steady)) {
-        fvdeg__volumes_flow(&sys->v, t);
+        sys->flow(&sys->v, t);
         sys->changed = 1;
     }
     for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
@@ -6904,7 +6935,7 @@ static fvdeg_status fvdeg__models_prepare(fvdeg__system *sys, fvdeg_real t, fvde
     }
     if (sys->load) memset(sys->load, 0, (size_t)sys->rows * sizeof *sys->load);
     if (sys->add_points) FVDEG__TRY(sys->add_points(sys, err));
-    return sys->kind->prepare(sys, err);
+    return sys->add_sources ? sys->add_sources(sys, err) : FVDEG_OK;
 }
 
 // Puts the Dirichlet values into u, and stops it at a limit that it has passed on the way from base.
@@ -6991,7 +7022,8 @@ static int fvdeg__models_close(fvdeg__system *sys, const fvdeg_real *u, int k) {
             while (j < n && block_row[j] == 0) j++;
             if (sys->held[i]) r[i] = 0, each->held_size += sys->size[i];
             else if (j == n) sys->held[i] = FVDEG__STUCK;
-            for (j = 0; j < n && sys->held[i]; j++) block_row[j] = j != k ? 0 : block_row[k] > 0 ? block_row[k] : 1;
+            for (j = 0; j < n && sys->held[i]; j++)
+                block_row[j] = j != k ? 0 : block_row[k] > FVDEG__TINY / FVDEG__EPS ? block_row[k] : 1;
             any |= sys->held[i];
         }
         norm += fvdeg__abs(r[i]);
@@ -7211,10 +7243,7 @@ static fvdeg_real fvdeg__models_scalar_storage(const fvdeg__system *sys, int sit
 // the suction, and where next to no water is left, needs the node's residual (if given) to ask for it.
 static void fvdeg__models_tame(const fvdeg__system *sys, const fvdeg_real *base, fvdeg_real *u, const fvdeg_real *r,
                                int bend) {
-    int has_soil = 0;
-    for (int m = 0; sys->laws && m <= sys->problem.material_count; m++)
-        has_soil |= sys->laws[m].material->soil.model != NULL;
-    for (int i = 0; has_soil && i < sys->rows; i++) {
+    for (int i = 0; i < sys->rows; i++) {
         const fvdeg_soil *soil = &sys->laws[sys->v.material[i]].material->soil;
         fvdeg_real dryness = -soil->alpha * base[i], share = (base[i] - u[i]) / base[i];
         if (!(dryness > 1)) continue;
@@ -7321,11 +7350,7 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
     FVDEG__TRY(fvdeg__pool_check(pool, err));
     scalar->faces = fvdeg__models_two_point;
     sys->each->name = "u";
-    for (int m = 0; m <= p->material_count; m++) {
-        sys->laws[m].material = fvdeg__volumes_material(p, m);
-
-        scalar->dry[m] = fvdeg__models_drain((fvdeg_soil *)&sys->laws[m].material->soil);
-    }
+    for (int m = 0; m <= p->material_count; m++) sys->laws[m].material = fvdeg__volumes_material(p, m);
     if (scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
     for (int i = 0; i < sys->rows; i++)
         FVDEG__TRY(fvdeg__models_field(sys, &p->initial, scalar->sums, "initial", i, &sys->u[i], err));
@@ -7334,7 +7359,7 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
 
 static const struct fvdeg__model_kind fvdeg__models_scalar = {NULL,
                                                               fvdeg__models_scalar_create,
-                                                              fvdeg__models_scalar_prepare,
+                                                              NULL,
                                                               fvdeg__models_scalar_storage,
                                                               fvdeg__models_scalar_assemble,
                                                               FVDEG__IF_MESSAGES(fvdeg__models_scalar_explain),
@@ -7535,6 +7560,7 @@ static void fvdeg__species_assemble(fvdeg__system *sys, const fvdeg_real *u) {
     fvdeg__species_clear(sys);
     c->fault = 0;
     for (int k = 0; k < sys->species; k++) {
+        if (c->d.reaction) sys->each[k].loose = &sys->each[k].produced;
         c->scale[k] = c->d.unknowns[k].scale;
         for (int i = k; i < sys->rows && c->d.unknowns[k].scale == 0; i += sys->species)
             c->scale[k] = fvdeg__max(c->scale[k], fvdeg__abs(u[i]));
@@ -7741,7 +7767,7 @@ static fvdeg_real fvdeg__two_law(const fvdeg__two *two, int i, fvdeg_real s, fvd
     const fvdeg_real *line = two->ends[i][end];
     fvdeg_material holds;
     fvdeg_laws laws;
-    if (!isnan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
+    if (!fvdeg__is_nan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
         value = line[0] + (*slope = line[1]) * (inside - (fvdeg_real)end);
     } else {
         holds.range.lo = 0, holds.range.hi = laws.scale = 1, laws.material = &holds;
@@ -7819,7 +7845,8 @@ static fvdeg_status fvdeg__two_tabulate(fvdeg__two *two, fvdeg_real *table, fvde
         fvdeg_real u = two->d.phase[0].residual + two->span * (s - FVDEG__R(0.5) / FVDEG__TWO_STEPS);
         fvdeg__wetness at;
         fvdeg__two_sample(two, u, &at);
-        if (isnan(at.f[0])) return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
+        if (fvdeg__is_nan(at.f[0]))
+            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
         if (!table) continue;
         table += 3, table[0] = s;
         table[1] = table[-2] + at.k[1][0] * at.f[0] * (last - pc), table[2] = table[-1] + at.f[0] * (last - pc);
@@ -7931,6 +7958,9 @@ static void fvdeg__two_boundary(fvdeg__system *sys, const fvdeg_real *u) {
                              (node < sys->v.unknowns
                                   ? two->at[node].f[0] * (sys->r[2 * node] + sys->r[2 * node + 1] - two->given[node])
                                   : sys->r[2 * node]);
+                sys->each->held_size +=
+                    other->share * (sys->size[2 * node] + two->at[node].f[0] * sys->size[2 * node + 1]);
+                if (term->flux != 0) sys->each->loose = &term->flux;
             } else {
                 fvdeg_real flow = other->data * sys->v.patch[term->patch].area, slope[2] = {two->at[node].f[1], 0};
                 term->flux = -fvdeg__species_add_loss(sys, 2, node, 0, u + 2 * node, -flow, two->at[node].f[0], slope);
@@ -7943,7 +7973,7 @@ static void fvdeg__two_boundary(fvdeg__system *sys, const fvdeg_real *u) {
         if (two->open[node] == 0) continue;
         for (int j = 0; j < 2; j++) off[j] -= two->open[node] * two->at[node].f[0] * (off[j] + off[2 + j]);
         if (node < sys->v.unknowns) continue;
-        own[0] = sys->size[2 * node] += sys->v.capacity[other] * sys->sigma + FVDEG__TINY / FVDEG__EPS;
+        sys->size[2 * node] += own[0] = sys->v.capacity[other] * sys->sigma + fvdeg__sqrt(FVDEG__TINY);
         off[0] = -own[0], off[1] = own[1] = 0, sys->r[2 * node] = own[0] * (u[2 * node] - u[2 * other]);
     }
     for (int node = 0; node < sys->v.unknowns; node++) {
@@ -7964,6 +7994,7 @@ static void fvdeg__two_assemble(fvdeg__system *sys, const fvdeg_real *u) {
     const fvdeg__two *two = (const fvdeg__two *)sys->model;
     const fvdeg__volumes *v = &sys->v;
     fvdeg__species_clear(sys);
+    sys->each->loose = NULL;
     for (int node = 0; node < v->nodes; node++) fvdeg__two_sample(two, u[2 * node], &two->at[node]);
     for (int s = 0; s < v->sites; s++) {
         int node = fvdeg__volumes_node(v, s);
@@ -7979,6 +8010,7 @@ static void fvdeg__two_assemble(fvdeg__system *sys, const fvdeg_real *u) {
         fvdeg_real drive = bore->well.index * (bore->pressure - u[2 * bore->node + 1]), m = at->k[0][0] + at->k[1][0];
         const fvdeg_real flow[3] = {bore->rate + m * drive, (at->k[0][1] + at->k[1][1]) * drive, -m * bore->well.index};
         fvdeg__two_inject(sys, u, bore->node, flow, bore->f);
+        for (int i = 0; i < 2 && bore->well.index > 0; i++) sys->each[i].loose = &sys->each[i].produced;
     }
     for (int face = 0; face < v->faces; face++) fvdeg__two_face(sys, u, face);
     fvdeg__two_boundary(sys, u);
@@ -8139,7 +8171,7 @@ static fvdeg_status fvdeg__two_pair(fvdeg__system *sys, const fvdeg__patch *patc
 static fvdeg_status fvdeg__two_create(fvdeg__system *sys, fvdeg__pool *pool, fvdeg_error *err) {
     const fvdeg__volumes *v = &sys->v;
     fvdeg__two *two = FVDEG__TAKE(pool, fvdeg__two, 1);
-    fvdeg_real *table = NULL, guess = 0;
+    fvdeg_real *table = NULL, guess = 0, pores = 0, volume = 0;
     FVDEG__TRY(fvdeg__pool_check(pool, err));
     two->d = *(const fvdeg_two_phase *)sys->problem.model.description;
     two->at = FVDEG__TAKE(pool, fvdeg__wetness, v->nodes);
@@ -8164,6 +8196,8 @@ static fvdeg_status fvdeg__two_create(fvdeg__system *sys, fvdeg__pool *pool, fvd
     for (int i = 0; i < two->d.well_count; i++) FVDEG__TRY(fvdeg__two_drill(sys, i, &guess, err));
     for (int p = 0; p < v->patches; p++) FVDEG__TRY(fvdeg__two_pair(sys, &v->patch[p], &guess, err));
     FVDEG__TRY(fvdeg__species_sample(sys, &sys->problem.initial, "initial", -1, two->sums, two->source, err));
+    for (int s = 0; s < v->sites; s++) pores += v->capacity[s], volume += v->volume[s];
+    sys->each[0].trace = sys->each[1].trace = pores / volume / 100;
     for (int node = 0; node < v->nodes; node++)
         sys->u[2 * node] = two->source[node], sys->u[2 * node + 1] = fvdeg__finite(guess) ? guess : 0;
     return FVDEG_OK;
@@ -8348,11 +8382,11 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
         else
             for (int i = 0; i < sys->rows; i++) nw->w[i] = nw->base[i] + length * nw->du[i];
         if (sys->kind->limit) sys->kind->limit(sys, nw->base, nw->w);
-        fvdeg__models_tame(sys, nw->base, nw->w, sys->r, nw->level == FVDEG__PLAIN);
+        if (sys->tame) sys->tame(sys, nw->base, nw->w, sys->r, nw->level == FVDEG__PLAIN);
         fall = fvdeg__newton_evaluate(nw);
         if (fall < 1 || (fall < 100 && fvdeg__newton_is_near(nw))) break;
         if (nw->safeguards && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
-        else if (is_strict ? tries >= 4 && !isnan(fall) : fall < (nw->safeguards ? FVDEG__HUGE : 100)) break;
+        else if (is_strict ? tries >= 4 && !fvdeg__is_nan(fall) : fall < (nw->safeguards ? FVDEG__HUGE : 100)) break;
         else length /= length == 1 ? 2 : 4, nw->searched = 1;
     }
     return fall;
@@ -8383,16 +8417,16 @@ static void fvdeg__newton_level(fvdeg__newton *nw) {
 static fvdeg_real fvdeg__newton_safeguard(fvdeg__newton *nw, fvdeg_real fall) {
     const fvdeg__system *sys = nw->sys;
     const fvdeg__species *each = sys->each;
-    if (!isnan(fall) && (nw->level == FVDEG__RELAXING || nw->slow || nw->stale) && fvdeg__newton_is_near(nw)) {
+    if (!fvdeg__is_nan(fall) && (nw->level == FVDEG__RELAXING || nw->slow || nw->stale) && fvdeg__newton_is_near(nw)) {
         if (sys->sigma > 0 && !fvdeg__newton_is_balanced(sys, 1) &&
             (nw->stale >= 3 || fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2))
             fvdeg__newton_level(nw);
         return each->norm > 0 ? each->norm / each->old_norm : 0;
     }
     if (fall > FVDEG__R(0.5) && nw->slow && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
-    if (isnan(fall) || (fall > FVDEG__R(0.5) && nw->stale >= 3)) nw->level = FVDEG__RELAXING;
+    if (fvdeg__is_nan(fall) || (fall > FVDEG__R(0.5) && nw->stale >= 3)) nw->level = FVDEG__RELAXING;
     if (nw->level != FVDEG__RELAXING) return fall;
-    if (isnan(fall) || (fall > 1 && nw->stale >= FVDEG__PATIENCE - 3))
+    if (fvdeg__is_nan(fall) || (fall > 1 && nw->stale >= FVDEG__PATIENCE - 3))
         memcpy(nw->w, nw->base, (size_t)sys->rows * sizeof *nw->w);
     nw->safeguards->relax(nw);
     return fvdeg__newton_evaluate(nw);
@@ -8405,7 +8439,7 @@ static fvdeg_status fvdeg__newton_iterate(fvdeg__newton *nw, fvdeg_error *err) {
     if (!status) fall = fvdeg__newton_search(nw);
     if (nw->safeguards) fall = fvdeg__newton_safeguard(nw, fall);
     nw->iteration++, nw->sys->count.newton_iterations++;
-    if (isnan(fall)) return fvdeg__models_explain(nw->sys, nw->w, err);
+    if (fvdeg__is_nan(fall)) return fvdeg__models_explain(nw->sys, nw->w, err);
     nw->slow = fall > FVDEG__R(0.5) ? nw->slow + 1 : 0;
     nw->total_fall *= nw->fall = fall;
     nw->stale++;
@@ -8430,7 +8464,7 @@ static fvdeg_status fvdeg__newton_give_up(fvdeg__newton *nw, fvdeg_error *err) {
 static fvdeg_status fvdeg__newton_restart(fvdeg__newton *nw, fvdeg_error *err) {
     nw->iteration = nw->slow = nw->stale = nw->is_rough = 0;
     nw->fall = nw->total_fall = nw->best = 1;
-    return isnan(fvdeg__newton_evaluate(nw)) ? fvdeg__models_explain(nw->sys, nw->w, err) : FVDEG_OK;
+    return fvdeg__is_nan(fvdeg__newton_evaluate(nw)) ? fvdeg__models_explain(nw->sys, nw->w, err) : FVDEG_OK;
 }
 
 // Starts a solve from the guess in w, with sys->sigma, extra and the data in place.
@@ -8688,7 +8722,8 @@ static int fvdeg__guard_is_barrier(fvdeg__newton *nw, fvdeg_real c, fvdeg_real s
     const fvdeg__guard *guard = (const fvdeg__guard *)nw->guard;
     fvdeg__system *sys = nw->sys;
     fvdeg_range span = {c, c};
-    fvdeg_real sigma = sys->sigma;
+    fvdeg_real sigma = sys->sigma,
+               noise = sys->problem.velocity.face_fluxes ? FVDEG__NEWTON_TOLERANCE : 16 * FVDEG__EPS;
     int holds;
     fvdeg__guard_confine(nw, span);
     if (c < guard->safe.lo || c > guard->safe.hi) return 0;
@@ -8696,7 +8731,7 @@ static int fvdeg__guard_is_barrier(fvdeg__newton *nw, fvdeg_real c, fvdeg_real s
     sys->sigma = 0;
     holds = fvdeg__models_evaluate(sys, nw->du);
     sys->sigma = sigma;
-    for (int i = 0; i < sys->rows && holds; i++) holds = sign * sys->r[i] >= -16 * FVDEG__EPS * sys->size[i];
+    for (int i = 0; i < sys->rows && holds; i++) holds = sign * sys->r[i] >= -noise * sys->size[i];
     return holds;
 }
 
@@ -9136,6 +9171,9 @@ static void fvdeg__time_settle(fvdeg__system *sys) {
         if (fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
             term->flux += each->defect, each->defect = 0;
     }
+    for (fvdeg__species *each = sys->each; each < sys->each + sys->species; each++)
+        if (each->loose && fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
+            *each->loose += each->defect, each->defect = 0;
 }
 
 // Makes newton.w, whose B is sys.stored, the accepted state.
@@ -9293,6 +9331,9 @@ static void fvdeg__time_carry(fvdeg_solver *s, int k) {
     fvdeg__system *sys = &s->sys;
     const fvdeg__species *each = &sys->each[k];
     fvdeg_real rest = -each->defect * s->dt, most = 16 * FVDEG__NEWTON_TOLERANCE;
+    // In a system with an upper bound, a volume may have no room for it.
+    for (int j = 0; !sys->laws && j < sys->species; j++)
+        if (sys->each[j].bounds.hi < FVDEG_INF) most = 0, rest = FVDEG_INF;
     if (each->norm * s->dt > most * each->amount) most = 0;
     for (int i = k; i < sys->rows; i += sys->species) {
         fvdeg_real carry = -sys->r[i] * s->dt;
@@ -9402,7 +9443,7 @@ static void fvdeg__time_bdf_measure(fvdeg_solver *s, const fvdeg_real *stored) {
 static fvdeg_real fvdeg__time_bdf_allowed(const fvdeg_solver *s, int k) {
     fvdeg_range density = ((const fvdeg__bdf *)s->history)->density[k];
     fvdeg_real size = fvdeg__max(fvdeg__abs(density.lo), fvdeg__abs(density.hi));
-    return s->sys.problem.time.tolerance * (density.hi - density.lo) +
+    return s->sys.problem.time.tolerance * fvdeg__max(density.hi - density.lo, s->sys.each[k].trace) +
            fvdeg__max(16 * FVDEG__EPS, FVDEG__R(1e-12)) * size;
 }
 
@@ -9456,7 +9497,7 @@ static void fvdeg__time_bdf_predict(fvdeg_solver *s) {
         }
         s->newton.w[i] = sys->u[i] + change;
     }
-    fvdeg__models_tame(sys, sys->u, s->newton.w, NULL, 1);
+    if (sys->tame) sys->tame(sys, sys->u, s->newton.w, NULL, 1);
 }
 
 // Keeps before + extra within B of the bounds. What that adds is taken from the rows whose extra
@@ -9613,7 +9654,7 @@ static fvdeg_status fvdeg__time_bdf(fvdeg_solver *s, fvdeg_error *err) {
         if (status || !nw->safeguards || fvdeg__time_bdf_project(s)) break;
         nw->enough /= 100, nw->is_rough = 0, nw->total_fall = 1, sys->count.solves--;
         sys->count.plain_solves -= nw->level == FVDEG__PLAIN && !nw->searched;
-        if (isnan(fvdeg__newton_evaluate(nw))) status = fvdeg__models_explain(sys, nw->w, err);
+        if (fvdeg__is_nan(fvdeg__newton_evaluate(nw))) status = fvdeg__models_explain(sys, nw->w, err);
     }
     if (status > FVDEG_UNFINISHED) s->is_fresh = 1;
     if (status) return status;
@@ -10048,12 +10089,25 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err) {
 // Checks a problem, settles its defaults and puts a solver together; and what may change afterwards.
 // fvdeg_create_lean does only what every solver needs, and fvdeg_create adds the rest.
 
-typedef struct {
-    // Settles what the problem leaves open, and builds the volumes.
-    fvdeg_status (*choose)(fvdeg_solver *s, fvdeg_error *err);
-    // Optional: adds to a solver that has its initial state.
-    fvdeg_status (*finish)(fvdeg_solver *s, fvdeg_error *err);
-} fvdeg__edition;
+// Where the two differ: choose settles what the problem leaves open and builds the volumes, and
+// finish, if there is one, adds to a solver that has its initial state.
+typedef fvdeg_status fvdeg__stage_fn(fvdeg_solver *s, fvdeg_error *err);
+
+// What a problem needs. This and the checks read the caller's description and not its copy, so that
+// with FVDEG_STATIC a compiler can work them out, and drop all that goes unused.
+enum { FVDEG__SOILS = 1, FVDEG__FLOW = 2, FVDEG__SOURCES = 4 };
+
+FVDEG__INLINE int fvdeg__solver_material_needs(const fvdeg_material *m) {
+    return (m->soil.model ? FVDEG__SOILS | FVDEG__FLOW : 0) |
+           (m->source.fn || m->source.value != 0 ? FVDEG__SOURCES : 0);
+}
+
+static int fvdeg__solver_needs(const fvdeg_problem *p) {
+    int needs = fvdeg__solver_material_needs(&p->material);
+    for (int m = 0; m < p->material_count; m++) needs |= fvdeg__solver_material_needs(&p->materials[m]);
+    if (p->model.kind) return FVDEG__FLOW | FVDEG__SOURCES;
+    return fvdeg__volumes_has_velocity(&p->velocity) ? needs | FVDEG__FLOW : needs;
+}
 
 static int fvdeg__solver_is_finite(const fvdeg_real *x, size_t count) {
     for (size_t i = 0; i < count; i++)
@@ -10078,8 +10132,8 @@ static int fvdeg__solver_is_tensor(const fvdeg_real *t, int dim, int stride) {
 }
 
 static fvdeg_status fvdeg__solver_check_material(const fvdeg_material *m, int dim, fvdeg_error *err) {
-    int has_tensor = 0;
-    for (int i = 0; i < 9; i++) has_tensor |= m->tensor[i / 3][i % 3] != 0;
+    int has_tensor = fvdeg__volumes_is_set(m->tensor[0]) || fvdeg__volumes_is_set(m->tensor[1]) ||
+                     fvdeg__volumes_is_set(m->tensor[2]);
     FVDEG__REQUIRE(!has_tensor || fvdeg__solver_is_tensor((const fvdeg_real *)m->tensor, dim, 3),
                    "tensor is not symmetric and positive definite in %dD", dim);
     return fvdeg__laws_check(m, err);
@@ -10127,6 +10181,10 @@ static fvdeg_status fvdeg__solver_check(const fvdeg_problem *p, fvdeg_error *err
     FVDEG__REQUIRE(fvdeg__solver_is_finite(p->velocity.value, 3), "velocity.value is no number");
     FVDEG__REQUIRE(!p->velocity.stream || (dim == 2 && p->coordinates == FVDEG_CARTESIAN),
                    "velocity.stream needs a 2D mesh and Cartesian coordinates");
+    for (int m = 0; m <= p->material_count; m++)
+        FVDEG__TRY(fvdeg__models_in_material(
+            m, fvdeg__solver_check_material(m ? &p->materials[m - 1] : &p->material, dim, err), err));
+    for (int i = 0; i < p->boundary_count; i++) FVDEG__TRY(fvdeg__solver_check_boundary(&p->boundaries[i], i, err));
     return FVDEG_OK;
 }
 
@@ -10158,27 +10216,27 @@ static fvdeg_status fvdeg__solver_resolve(const fvdeg_mesh *mesh, int is_boundar
     return FVDEG_OK;
 }
 
-// Checks the materials and boundaries of the solver's own copy of the problem.
-static fvdeg_status fvdeg__solver_check_entries(fvdeg__system *sys, fvdeg_material *materials,
-                                                fvdeg_boundary *boundaries, fvdeg_error *err) {
-    fvdeg_problem *p = &sys->problem;
-    const fvdeg_velocity *q = &p->velocity;
-    sys->varies = (q->fn || q->stream) && !q->steady;
-    for (int m = 0; m <= p->material_count; m++) {
-        fvdeg_material *material = m ? &materials[m - 1] : &p->material;
-        if (m) FVDEG__TRY(fvdeg__solver_resolve(p->mesh, 0, m - 1, &material->name, &material->tag, err));
-        FVDEG__TRY(fvdeg__models_in_material(m, fvdeg__solver_check_material(material, p->mesh->dim, err), err));
-        sys->varies |= material->source.fn || material->reaction.fn;
+// Gives the solver its own materials and boundaries, with names turned into tags.
+static fvdeg_status fvdeg__solver_copy_entries(fvdeg_solver *s, const fvdeg_problem *p, fvdeg_error *err) {
+    fvdeg__system *sys = &s->sys;
+    fvdeg_material *materials = FVDEG__TAKE(&s->pool, fvdeg_material, p->material_count);
+    fvdeg_boundary *boundaries = FVDEG__TAKE(&s->pool, fvdeg_boundary, p->boundary_count);
+    FVDEG__TRY(fvdeg__pool_check(&s->pool, err));
+    sys->problem.materials = materials, sys->problem.boundaries = boundaries;
+    sys->varies = ((p->velocity.fn || p->velocity.stream) && !p->velocity.steady) || p->material.source.fn ||
+                  p->material.reaction.fn;
+    for (int m = 0; m < p->material_count; m++) {
+        materials[m] = p->materials[m];
+        FVDEG__TRY(fvdeg__solver_resolve(p->mesh, 0, m, &materials[m].name, &materials[m].tag, err));
+        sys->varies |= materials[m].source.fn || materials[m].reaction.fn;
     }
     for (int i = 0; i < p->boundary_count; i++) {
+        boundaries[i] = p->boundaries[i];
         FVDEG__TRY(fvdeg__solver_resolve(p->mesh, 1, i, &boundaries[i].name, &boundaries[i].tag, err));
-        FVDEG__TRY(fvdeg__solver_check_boundary(&boundaries[i], i, err));
         sys->varies |= boundaries[i].data.fn || boundaries[i].rate.fn;
     }
     return FVDEG_OK;
 }
-
-static int fvdeg__solver_has_source(const fvdeg_material *m) { return m->source.fn || m->source.value != 0; }
 
 // Takes the vectors and the matrix. If the volumes lacked memory, this only adds up what is needed.
 static void fvdeg__solver_take(fvdeg_solver *s, int has_load) {
@@ -10242,9 +10300,8 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     s->newton.sys = sys;
     s->goal.hi = s->time.hi = s->cut_time = sys->t;
     for (int site = 0; site < sys->v.sites; site++) sys->volume += sys->v.volume[site];
-    fvdeg__models_list_terms(sys);
-    fvdeg__models_share(sys);
-    fvdeg__volumes_flow(&sys->v, sys->t);
+
+    if (sys->flow) sys->flow(&sys->v, sys->t);
     for (int k = 0; k < sys->species; k++) {
         sys->each[k].bounds = fvdeg__bounds(sys->each[k].bounds);
         sys->each[k].seen.lo = FVDEG_INF, sys->each[k].seen.hi = -FVDEG_INF;
@@ -10257,44 +10314,42 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
-static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg__edition *edition, fvdeg_error *err) {
+static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *given, int needs, fvdeg__stage_fn *choose,
+                                        fvdeg_error *err) {
     fvdeg__system *sys = &s->sys;
     fvdeg_problem *p = &sys->problem;
-    fvdeg_material *materials = FVDEG__TAKE(&s->pool, fvdeg_material, p->material_count);
-    fvdeg_boundary *boundaries = FVDEG__TAKE(&s->pool, fvdeg_boundary, p->boundary_count);
-    int has_load = edition->finish || p->model.kind || fvdeg__solver_has_source(&p->material);
     fvdeg_status status;
-    if (!p->model.kind) sys->model = FVDEG__TAKE(&s->pool, fvdeg__scalar, 1);
-    FVDEG__TRY(fvdeg__pool_check(&s->pool, err));
-    for (int m = 0; m < p->material_count; m++)
-        materials[m] = p->materials[m], has_load |= fvdeg__solver_has_source(&materials[m]);
-    for (int i = 0; i < p->boundary_count; i++) boundaries[i] = p->boundaries[i];
-    p->materials = materials, p->boundaries = boundaries;
-    FVDEG__TRY(fvdeg__solver_check_entries(sys, materials, boundaries, err));
-    sys->kind = p->model.kind ? p->model.kind : &fvdeg__models_scalar;
+    if (!given->model.kind) sys->model = FVDEG__TAKE(&s->pool, fvdeg__scalar, 1);
+    FVDEG__TRY(fvdeg__solver_copy_entries(s, given, err));
+    sys->kind = given->model.kind ? given->model.kind : &fvdeg__models_scalar;
+    if (needs & FVDEG__FLOW) sys->flow = fvdeg__volumes_flow;
+    if (needs & FVDEG__SOILS) sys->tame = fvdeg__models_tame;
+    if (needs & FVDEG__SOURCES)
+        sys->add_sources = given->model.kind ? sys->kind->prepare : fvdeg__models_scalar_prepare;
     sys->t = p->time.start, sys->species = 1;
     sys->v.problem = p, sys->v.interfaces = FVDEG__BETWEEN_MATERIALS;
     if (sys->kind->plan) FVDEG__TRY(sys->kind->plan(sys, err));
     if (p->time.tolerance == 0) p->time.tolerance = FVDEG__R(1e-4);
-    for (int i = 0; i < p->boundary_count; i++)
-        FVDEG__REQUIRE(boundaries[i].species >= 0 && boundaries[i].species < sys->species,
-                       "boundary %d: there is no species %d", i, boundaries[i].species);
+    for (int i = 0; i < given->boundary_count; i++)
+        FVDEG__REQUIRE(p->boundaries[i].species >= 0 && p->boundaries[i].species < sys->species,
+                       "boundary %d: there is no species %d", i, p->boundaries[i].species);
     sys->v.species = sys->species;
-    status = edition->choose(s, err);
+    status = choose(s, err);
     if (status && status != FVDEG_NO_MEMORY) return status;
     FVDEG__REQUIRE(sys->v.nodes <= INT_MAX / 8 / sys->species, "there are too many unknowns");
     sys->rows = sys->v.nodes * sys->species;
     s->pool.failed = status != FVDEG_OK;
-    fvdeg__solver_take(s, has_load);
+    fvdeg__solver_take(s, (needs & FVDEG__SOURCES) != 0);
     status = sys->kind->create(sys, &s->pool, err);
     if (status && !(status == FVDEG_NO_MEMORY && sys->v.is_chain)) return status;
     s->newton.linear = p->linear(&sys->jacobian, p->memory, p->linear_user, err);
     FVDEG__TRY(fvdeg__pool_check(&s->pool, err));
     if (!s->newton.linear && err->status) return err->status;
     FVDEG__REQUIRE(s->newton.linear, "the linear solver could not be made");
-    FVDEG__TRY(fvdeg__solver_start(s, err));
-    if (edition->finish) FVDEG__TRY(edition->finish(s, err));
-    return s->method->create ? s->method->create(s, err) : FVDEG_OK;
+    for (int m = 0; (needs & FVDEG__SOILS) && m <= p->material_count; m++)
+        ((fvdeg__scalar *)sys->model)->dry[m] = fvdeg__models_drain((fvdeg_soil *)&sys->laws[m].material->soil);
+    if (given->boundary_count) fvdeg__models_list_terms(sys), fvdeg__models_share(sys);
+    return fvdeg__solver_start(s, err);
 }
 
 FVDEG_API void fvdeg_free(fvdeg_solver *solver) {
@@ -10310,26 +10365,32 @@ FVDEG_API void fvdeg_free(fvdeg_solver *solver) {
 
 // A null mesh is usually one that could not be made, and err then says why.
 static fvdeg_status fvdeg__solver_no_mesh(fvdeg_error *err) {
-    if (err->status >= FVDEG_BAD_INPUT && err->status <= FVDEG_NO_MEMORY && memchr(err->text, 0, sizeof err->text))
+    if (err->status >= FVDEG_BAD_INPUT && err->status <= FVDEG_NO_MEMORY &&
+        (sizeof err->text == 1 || memchr(err->text, 0, sizeof err->text)))
         return FVDEG__FAIL(err, err->status, "problem.mesh is null: %s", err->text);
     return FVDEG__FAIL(err, FVDEG_BAD_INPUT, "problem.mesh is null");
 }
 
-static fvdeg_solver *fvdeg__solver_make(const fvdeg_problem *problem, const fvdeg__edition *edition, fvdeg_error *err) {
+static fvdeg_solver *fvdeg__solver_make(const fvdeg_problem *problem, fvdeg__stage_fn *choose, fvdeg__stage_fn *finish,
+                                        fvdeg_error *err) {
     fvdeg_error unwanted;
     fvdeg_status status;
     fvdeg__pool pool;
     fvdeg_solver *s;
+    int needs;
     if (!err) fvdeg__status(err = &unwanted, FVDEG_OK);
     if (!problem) return (void)FVDEG__FAIL(err, FVDEG_BAD_INPUT, "the problem is null"), (fvdeg_solver *)NULL;
     if (problem->mesh ? fvdeg__solver_check(problem, err) : fvdeg__solver_no_mesh(err)) return NULL;
+    needs = fvdeg__solver_needs(problem) | (finish ? FVDEG__FLOW | FVDEG__SOURCES : 0);
     pool = fvdeg__pool_new(problem->memory, 0);
     s = FVDEG__TAKE(&pool, fvdeg_solver, 1);
     if (!s) return fvdeg__pool_check(&pool, err), fvdeg__pool_free(pool), (fvdeg_solver *)NULL;
     s->pool = pool, s->sys.problem = *problem;
     if (!problem->cell_tensor_size) s->sys.problem.cell_tensor_size = 1;
     fvdeg__status(err, FVDEG_OK);
-    status = fvdeg__solver_build(s, edition, err);
+    status = fvdeg__solver_build(s, problem, needs, choose, err);
+    if (!status && finish) status = finish(s, err);
+    if (!status && s->method->create) status = s->method->create(s, err);
     if (problem->memory) s->buffer_end = problem->memory->used;
     if (status) return fvdeg_free(s), (fvdeg_solver *)NULL;
     fvdeg__status(err, FVDEG_OK);
@@ -10357,8 +10418,7 @@ static fvdeg_status fvdeg__solver_choose_lean(fvdeg_solver *s, fvdeg_error *err)
 }
 
 FVDEG_API fvdeg_solver *fvdeg_create_lean(const fvdeg_problem *problem, fvdeg_error *err) {
-    static const fvdeg__edition lean = {fvdeg__solver_choose_lean, NULL};
-    return fvdeg__solver_make(problem, &lean, err);
+    return fvdeg__solver_make(problem, fvdeg__solver_choose_lean, NULL, err);
 }
 
 // -- The full solver.
@@ -10617,8 +10677,7 @@ static fvdeg_status fvdeg__solver_finish(fvdeg_solver *s, fvdeg_error *err) {
 }
 
 FVDEG_API fvdeg_solver *fvdeg_create(const fvdeg_problem *problem, fvdeg_error *err) {
-    static const fvdeg__edition full = {fvdeg__solver_choose, fvdeg__solver_finish};
-    return fvdeg__solver_make(problem, &full, err);
+    return fvdeg__solver_make(problem, fvdeg__solver_choose, fvdeg__solver_finish, err);
 }
 
 // -- Changes between steps.
@@ -10665,7 +10724,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
     own = (fvdeg_material *)sys->laws[index + 1].material, old = *own;
     FVDEG__TRY(fvdeg__models_in_material(index + 1, fvdeg__laws_check(material, err), err));
     FVDEG__REQUIRE(!material->soil.model == !own->soil.model, "a soil can only be replaced by a soil");
-    FVDEG__REQUIRE(sys->load || !fvdeg__solver_has_source(material),
+    FVDEG__REQUIRE(sys->load || !(fvdeg__solver_material_needs(material) & FVDEG__SOURCES),
                    "a lean solver that was made without sources cannot take one");
     *own = *material, own->name = NULL, own->tag = old.tag;
     memcpy(own->tensor, old.tensor, sizeof old.tensor);
@@ -10889,7 +10948,9 @@ FVDEG_API fvdeg_balance fvdeg_mass_balance(const fvdeg_solver *solver, int speci
     balance.initial = ledger[FVDEG__INITIAL].hi, balance.mass = mass.hi, balance.inflow = inflow.hi;
     balance.produced = ledger[FVDEG__PRODUCED].hi, balance.imposed = ledger[FVDEG__IMPOSED].hi;
     balance.error = fvdeg__abs((balance.mass - balance.initial) - balance.inflow - balance.produced - balance.imposed);
-    if (balance.error > 0) balance.error /= fvdeg__max(ledger[FVDEG__TURNOVER].hi, fvdeg__abs(balance.mass));
+    if (balance.error > 0)
+        balance.error /= fvdeg__max(fvdeg__max(ledger[FVDEG__TURNOVER].hi, fvdeg__abs(balance.mass)),
+                                    solver->sys.each[species].trace * solver->sys.volume);
     return balance;
 }
 
@@ -10932,7 +10993,7 @@ FVDEG_API fvdeg_norms fvdeg_distance(const fvdeg_solver *solver, const fvdeg_fie
         if (v->volume[site] == 0) continue;
         fvdeg__volumes_point(v, node, x);
         e = fvdeg__abs(exact ? e - fvdeg__field_at(exact, x, solver->time.hi) : e);
-        if (isnan(e)) return norms;
+        if (fvdeg__is_nan(e)) return norms;
         if (e > top) squares *= (top / e) * (top / e), top = e;
         if (e > 0) l1 += v->volume[site] * e, squares += v->volume[site] * (e / top) * (e / top);
     }
