@@ -24,6 +24,7 @@ typedef struct {
     int right;                                                // nonzero: precondition from the right
     double forcing;                                           // CVodeSetEpsLin; 0: the default, 0.05
     int setup_steps;  // the most steps between new Jacobians and factors; 0: the defaults, 51 and 20
+    double loosest;   // see race_entrant
     int as_installed; // nonzero: keep the library's own vector operations
 } peer_setting;
 

@@ -17,7 +17,7 @@ static void print_row(const peer_setting *s, const race_run *run, double our_ms)
 peer_results peer_race(peer_run_fn *run, const peer_setting *settings, int count, double target, double our_ms) {
     peer_results r = {.best.best.ms = INFINITY, .klu.best.ms = INFINITY};
     for (const peer_setting *s = settings; s < settings + count; s++) {
-        race_entrant e = {.run = run, .setting = s};
+        race_entrant e = {.run = run, .setting = s, .loosest = s->loosest};
         race_sweep(&e, target);
         print_row(s, &e.best, our_ms);
         if (e.best.ms < r.best.best.ms) r.best = e;

@@ -49,9 +49,14 @@ static void draw_axes(FILE *svg, const panel *p) {
                     HEIGHT + 16, ms);
         }
     }
-    for (int decade = (int)ceil(p->lo[1]); decade < p->hi[1]; decade++)
-        fprintf(svg, "<path d='M0 %.1fH%d' stroke='#e6e8eb'/><text x='-6' y='%.1f' text-anchor='end'>1e%d</text>\n",
-                down(p, decade), WIDTH, down(p, decade) + 4, decade);
+    for (int decade = (int)floor(p->lo[1]); decade < p->hi[1]; decade++) {
+        for (int digit = 1; digit <= 3; digit += 2) {
+            const double y = down(p, decade + log10(digit));
+            if (y < 0 || y > HEIGHT) continue;
+            fprintf(svg, "<path d='M0 %.1fH%d' stroke='#e6e8eb'/>", y, WIDTH);
+            fprintf(svg, "<text x='-6' y='%.1f' text-anchor='end'>%de%d</text>\n", y + 4, digit, decade);
+        }
+    }
     fprintf(svg, "<rect width='%d' height='%d' fill='none' stroke='#b8bdc4'/>\n", WIDTH, HEIGHT);
     fprintf(svg, "<path d='M0 %.1fH%d' stroke='#30343a' stroke-dasharray='4 4'/>\n", down(p, p->target), WIDTH);
     fprintf(svg, "<text x='%d' y='-10' font-weight='bold'>%s</text>\n", WIDTH / 2, p->title);

@@ -21,6 +21,7 @@ typedef struct {
     const char *name;
     race_run (*run)(const void *setting, double tolerance);
     const void *setting;
+    double loosest;                 // the tolerance that the sweep starts from; 0: 1e-2
     race_run runs[RACE_RUNS], best; // best.ms is infinite if no run met the error
     int count;
 } race_entrant;
@@ -66,13 +67,14 @@ static inline void race_sweep(race_entrant *e, double target) {
     const double started = bench_seconds();
     int met = 0;
     e->count = 0, e->best = (race_run){.ms = INFINITY};
-    for (int k = 8; k <= 28 && met < 5 && !(met && bench_seconds() - started > 6); k++) {
+    for (int k = e->loosest > 0 ? (int)lround(-4 * log10(e->loosest)) : 8;
+         k <= 28 && met < 5 && !(met && bench_seconds() - started > 6); k++) {
         const race_run run = e->runs[e->count++] = race_try(e, pow(10, -k / 4.0));
         met += run.error <= target;
         if (run.error <= target && run.ms < e->best.ms) e->best = run;
         k += run.error > 10 * target;
     }
-    if (met) {
+    if (met && e->best.ms < 2000) {
         double ms;
         BENCH_MS(ms, e->run(e->setting, e->best.tolerance));
         e->best.ms = fmin(e->best.ms, ms);

@@ -153,7 +153,7 @@ static const peer_setting settings[] = {
     {.solver = PEER_GMRES, .preconditioner = PEER_MILU, .order = 4, .right = 1, .forcing = 0.2, .setup_steps = 5},
     {.solver = PEER_BICGSTAB, .preconditioner = PEER_MILU, .order = 4, .right = 1, .forcing = 0.5, .setup_steps = 5},
     {.solver = PEER_GMRES, .preconditioner = PEER_ILU, .order = 5},
-    {.solver = PEER_KLU, .order = 5},
+    {.solver = PEER_KLU, .order = 5, .loosest = 1e-3}, // a run takes seconds
 };
 
 int main(int argc, char **argv) {
