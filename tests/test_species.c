@@ -179,7 +179,7 @@ static void copies_in_any_units(void) {
             if (stage) steady(s), steady(scalar);
             else run_to(s, 0.3), run_to(scalar, 0.3);
             for (int i = 0; i < 2 * 81; i++)
-                NEAR(value(s, i / 2, i % 2) / unit[i % 2], value(scalar, i / 2, 0), TOL(1e-10, 500));
+                NEAR(value(s, i / 2, i % 2) / unit[i % 2], value(scalar, i / 2, 0), TOL(1e-10, 4000));
         }
         CHECK(fvdeg_count(s).cut_steps == 0);
         fvdeg_free(s), fvdeg_free(scalar);

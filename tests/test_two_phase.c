@@ -1,7 +1,7 @@
 // Two-phase flow with both schemes: Michel's cases, Buckley and Leverett's, gravity, wells and boundaries.
 #include "two_phase_cases.h"
 
-#define BOTH(scheme) for (int scheme = 0; (scheme) < 2; (scheme)++)
+#define BOTH_SCHEMES for (int scheme = 0; scheme < 2; scheme++)
 
 // Advances, and checks by the audit that 0 <= u <= 1 throughout and that each phase is conserved.
 static int flow_to(fvdeg_solver *s, double t) {
@@ -59,9 +59,9 @@ static void schemes_meet_on_a_line(void) {
         for (int level = 0; level < 3; level++) {
             fvdeg_mesh *mesh = line(0, 1, 20 << 2 * level);
             fvdeg_solver *s[2];
-            BOTH(scheme) flow_to(s[scheme] = michel_line(mesh, power, 1, scheme, 0.001), 0.05);
+            BOTH_SCHEMES flow_to(s[scheme] = michel_line(mesh, power, 1, scheme, 0.001), 0.05);
             gap[level] = apart(s, 0);
-            BOTH(scheme) fvdeg_free(s[scheme]);
+            BOTH_SCHEMES fvdeg_free(s[scheme]);
             fvdeg_mesh_free(mesh);
         }
         CHECK(gap[1] < gap[0] / 2 && gap[2] < gap[1] / 2 && gap[2] < 1e-3);
@@ -71,7 +71,7 @@ static void schemes_meet_on_a_line(void) {
 // With a total mobility of 1, the flow is 4 at x = 0.2, 8 on [0.3, 0.4] and -4 on [0.6, 0.7].
 static void line_tends_to_what_is_injected(void) {
     fvdeg_mesh *mesh = line(0, 1, 100);
-    BOTH(scheme) {
+    BOTH_SCHEMES {
         fvdeg_solver *s = michel_line(mesh, 1, 1, scheme, 0);
         flow_to(s, 20);
         NEAR(fvdeg_distance(s, &(fvdeg_field){.value = 0.8}, 0).max, 0, 1e-4);
@@ -103,7 +103,7 @@ static void schemes_meet_in_the_plane(void) {
             fvdeg_box box = {.hi = {1, 1}, .cells = {3 << level, 3 << level}};
             fvdeg_mesh *mesh = kind ? fvdeg_mesh_acute(&box, 1, NULL) : cube(2, 8 << level);
             fvdeg_solver *s[2];
-            BOTH(scheme) {
+            BOTH_SCHEMES {
                 fvdeg_two_phase flow = {
                     .phase = {{.kr = fvdeg_power(3), .viscosity = 2}, {.kr = fvdeg_power(3), .viscosity = 3}},
                     .capillary.fn = root_law,
@@ -119,7 +119,7 @@ static void schemes_meet_in_the_plane(void) {
                 flow_to(s[scheme], 2.1);
             }
             gap[level] = apart(s, 0);
-            BOTH(scheme) {
+            BOTH_SCHEMES {
                 flow_to(s[scheme], 9.1);
                 NEAR(fvdeg_integrate(s[scheme], 0, 0).u, 0.78, 0.02);
                 fvdeg_free(s[scheme]);
@@ -189,7 +189,7 @@ static void few_steps_are_taken_again(void) {
 static void capillary_fringe(void) {
     static const real rows[] = {0, 1, 1, 0};
     fvdeg_mesh *mesh = line(0, 1, 100);
-    BOTH(scheme) {
+    BOTH_SCHEMES {
         fvdeg_two_phase flow = {.phase = {{.density = 3}, {.density = 2.5}},
                                 .capillary = fvdeg_table(rows, 2),
                                 .gravity = {-1},
@@ -212,7 +212,7 @@ static void imbibition_into_dry_rock(void) {
     fvdeg_boundary wet[] = {{.name = "xmin", .condition = FVDEG_DIRICHLET, .data.value = 1},
                             {.name = "xmin", .species = 1, .condition = FVDEG_DIRICHLET}};
     double soaked[2][2];
-    BOTH(scheme) {
+    BOTH_SCHEMES {
         fvdeg_two_phase flow = {.pore_index = 2, .entry_pressure = 1, .global_pressure = scheme};
         fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
                                                 .model = fvdeg_two_phase_model(&flow),
