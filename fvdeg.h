@@ -4367,15 +4367,23 @@ static fvdeg_status fvdeg__volumes_dual_start(fvdeg__volumes *v, fvdeg__dual *w,
     return fvdeg__pool_check(&w->pool, err);
 }
 
-// Cuts a cell, finds its corners' sites, and gives them their shares of its volume.
-static void fvdeg__volumes_share(fvdeg__volumes *v, fvdeg__dual *w, int cell, fvdeg__cell *c, int site[8]) {
+// Cuts a cell, and writes its corners' shares of its volume.
+static void fvdeg__volumes_cut(const fvdeg__volumes *v, int cell, fvdeg__cell *c, fvdeg_real share[8]) {
     fvdeg__volumes_dual(v, cell, c);
-    for (int k = 0; k < c->corners; k++) site[k] = fvdeg__volumes_site(v, w, c->vertex[k], v->mesh->region[cell]);
+    memset(share, 0, 8 * sizeof *share);
     for (int k = 0; k < c->pieces; k++) {
         const fvdeg__piece *piece = &c->piece[k];
         int a = c->ends[piece->face][0], b = c->ends[piece->face][1];
-        fvdeg__volumes_fill(v, site[a], cell, fvdeg__volumes_cone(v, c, piece, c->x[a]));
-        fvdeg__volumes_fill(v, site[b], cell, -fvdeg__volumes_cone(v, c, piece, c->x[b]));
+        share[a] += fvdeg__volumes_cone(v, c, piece, c->x[a]), share[b] -= fvdeg__volumes_cone(v, c, piece, c->x[b]);
+    }
+}
+
+// Finds the sites of a cell's corners, and gives them their shares.
+static void fvdeg__volumes_share(fvdeg__volumes *v, fvdeg__dual *w, const fvdeg__cell *c, const fvdeg_real share[8],
+                                 int site[8]) {
+    for (int k = 0; k < c->corners; k++) {
+        site[k] = fvdeg__volumes_site(v, w, c->vertex[k], v->mesh->region[c->index]);
+        fvdeg__volumes_fill(v, site[k], c->index, share[k]);
     }
 }
 
@@ -4400,37 +4408,56 @@ static void fvdeg__volumes_dual_patches(fvdeg__volumes *v, fvdeg__dual *w) {
     }
 }
 
-// Adds one cell's pieces to the couplings |face| e . tensor e / |e|^3 of its edges e.
-static void fvdeg__volumes_voronoi_cell(fvdeg__volumes *v, fvdeg__dual *w, int cell) {
-    fvdeg_real tensor[3][3], area[12] = {0};
+// Moves the cut of a box cell to the next one, if that has its shape to rounding.
+static int fvdeg__volumes_reuse(const fvdeg__volumes *v, int cell, fvdeg__cell *c) {
+    int far = v->dim == 2 ? 2 : 6;
+    if (!v->mesh->grid[0] || cell % v->mesh->grid[0] == 0 || v->problem->coordinates != FVDEG_CARTESIAN) return 0;
+    for (int k = 0; k < c->corners; k++) c->vertex[k]++;
+    c->index = cell, c->origin[0] = v->mesh->x[c->vertex[0] * v->dim];
+    return fvdeg__abs(v->mesh->x[c->vertex[far] * v->dim] - c->origin[0] - c->x[far][0]) <=
+           2 * FVDEG__EPS * (fvdeg__abs(c->origin[0]) + c->x[far][0]);
+}
+
+// What a cell gives to its corners and edges, whatever its tensor.
+typedef struct {
     fvdeg__cell c;
-    int site[8];
-    fvdeg__volumes_share(v, w, cell, &c, site);
+    fvdeg_real share[8], area[12]; // area: of the face across an edge, over the edge's length
+} fvdeg__cut;
+
+// Adds one cell to the volumes of its corners, and to the couplings |face| e . tensor e / |e|^3 of its edges e.
+static void fvdeg__volumes_voronoi_cell(fvdeg__volumes *v, fvdeg__dual *w, int cell, fvdeg__cut *cut) {
+    fvdeg_real tensor[3][3], *area = cut->area;
+    int site[8], is_new = !fvdeg__volumes_reuse(v, cell, &cut->c);
+    fvdeg__cell *c = &cut->c;
+    if (is_new) fvdeg__volumes_cut(v, cell, c, cut->share), memset(area, 0, sizeof cut->area);
+    fvdeg__volumes_share(v, w, c, cut->share, site);
     fvdeg__volumes_tensor(v, cell, tensor);
-    for (int k = 0; k < c.pieces; k++) {
-        const int *ends = c.ends[c.piece[k].face];
+    for (int k = 0; k < c->pieces && is_new; k++) {
+        const int *ends = c->ends[c->piece[k].face];
         fvdeg_real e[3];
-        fvdeg__minus(c.x[ends[1]], c.x[ends[0]], e);
-        area[c.piece[k].face] +=
-            fvdeg__dot(c.piece[k].n, e) / fvdeg__dot(e, e) * fvdeg__volumes_piece_weight(v, &c, &c.piece[k]);
+        fvdeg__minus(c->x[ends[1]], c->x[ends[0]], e);
+        area[c->piece[k].face] +=
+            fvdeg__dot(c->piece[k].n, e) / fvdeg__dot(e, e) * fvdeg__volumes_piece_weight(v, c, &c->piece[k]);
     }
-    for (int k = 0; k < c.edges; k++) {
-        int a = c.ends[k][0], b = c.ends[k][1], code;
+    for (int k = 0; k < c->edges; k++) {
+        int a = c->ends[k][0], b = c->ends[k][1], code;
         fvdeg_real e[3], flux[3], square, along, unit, skew;
         if (site[a] == site[b]) continue;
-        fvdeg__minus(c.x[b], c.x[a], e);
+        fvdeg__minus(c->x[b], c->x[a], e);
         fvdeg__apply(tensor, e, flux);
         square = fvdeg__dot(e, e);
         along = fvdeg__dot(flux, e) / square;
-        unit = fvdeg__volumes_weight(v, c.origin[0] + c.mean[0]);
+        unit = fvdeg__volumes_weight(v, c->origin[0] + c->mean[0]);
         if (v->dim == 3) unit *= fvdeg__sqrt(square);
         code = fvdeg__volumes_link(v, w, site[a], site[b]);
         v->face_of[cell * v->stride + k] = code;
         w->link[code / 2].coupling += area[k] * along;
         w->link[code / 2].unit = fvdeg__max(w->link[code / 2].unit, unit * along);
-        for (int d = 0; d < 3; d++) flux[d] = (flux[d] / along - e[d]) * (area[k] / unit);
+        fvdeg__shift(flux, -along, e);
+        if (flux[0] == 0 && flux[1] == 0 && flux[2] == 0) continue;
+        for (int d = 0; d < 3; d++) flux[d] *= area[k] / (unit * along);
         skew = fvdeg__dot(flux, flux) / square;
-        if (skew > w->skew) w->skew = skew, fvdeg_mesh_vertex(v->mesh, c.vertex[a], w->skew_at);
+        if (skew > w->skew) w->skew = skew, fvdeg_mesh_vertex(v->mesh, c->vertex[a], w->skew_at);
     }
 }
 
@@ -4472,8 +4499,9 @@ static fvdeg_status fvdeg__volumes_voronoi_faces(fvdeg__volumes *v, fvdeg__dual 
 }
 
 static fvdeg_status fvdeg__volumes_voronoi_fill(fvdeg__volumes *v, fvdeg__dual *w, fvdeg_error *err) {
+    fvdeg__cut cut;
     FVDEG__TRY(fvdeg__volumes_dual_start(v, w, err));
-    for (int c = 0; c < v->mesh->cells; c++) fvdeg__volumes_voronoi_cell(v, w, c);
+    for (int c = 0; c < v->mesh->cells; c++) fvdeg__volumes_voronoi_cell(v, w, c, &cut);
     fvdeg__volumes_dual_patches(v, w);
     FVDEG__TRY(fvdeg__volumes_voronoi_faces(v, w, err));
     if (v->problem->insist) return FVDEG_OK;
@@ -4495,10 +4523,11 @@ static fvdeg_status fvdeg__volumes_voronoi_fill(fvdeg__volumes *v, fvdeg__dual *
 
 // The couplings -|T| grad N_a . tensor grad N_b of a simplex T with hat functions N, and its beta.
 static void fvdeg__volumes_element(fvdeg__volumes *v, fvdeg__dual *w, int cell) {
-    fvdeg_real tensor[3][3], n[6][3] = {{0}}, out[4][3] = {{0}}, flux[3], scale;
+    fvdeg_real tensor[3][3], n[6][3] = {{0}}, out[4][3] = {{0}}, flux[3], share[8], scale;
     fvdeg__cell c;
     int site[8];
-    fvdeg__volumes_share(v, w, cell, &c, site);
+    fvdeg__volumes_cut(v, cell, &c, share);
+    fvdeg__volumes_share(v, w, &c, share, site);
     fvdeg__volumes_tensor(v, cell, tensor);
     for (int k = 0; k < c.pieces; k++) {
         int e = c.piece[k].face;
@@ -5051,14 +5080,19 @@ static void fvdeg__linear_free(fvdeg_linear_solver *self) {
 typedef struct {
     fvdeg__linear_head head;
     fvdeg_real *inverse; // of the pivots
+    int first, last;     // the rows before and after these are coupled to no other
 } fvdeg__linear_chain;
 
 static fvdeg_status fvdeg__linear_chain_factor(fvdeg_linear_solver *self, fvdeg_error *err) {
-    const fvdeg__linear_chain *s = (fvdeg__linear_chain *)self;
+    fvdeg__linear_chain *s = (fvdeg__linear_chain *)self;
     const fvdeg_real *diagonal = s->head.matrix->diagonal, *off = s->head.matrix->off;
     fvdeg_real here = 0, there = 0; // what elimination takes from the rows i and j
+    int i = 0, j = s->head.matrix->n - 1;
     self->factorisations++;
-    for (int i = 0, j = s->head.matrix->n - 1, back = 0;; back ^= 1) {
+    while (i < j && off[2 * i] == 0 && off[2 * i + 1] == 0 && diagonal[i] > FVDEG__TINY) i++;
+    while (i < j && off[2 * j - 1] == 0 && off[2 * j - 2] == 0 && diagonal[j] > FVDEG__TINY) j--;
+    s->first = i, s->last = j;
+    for (int back = 0;; back ^= 1) {
         int e = 2 * i - back, next = i + 1 - 2 * back;
         fvdeg_real inverse;
         if (i == j) here += there;
@@ -5075,11 +5109,13 @@ static fvdeg_status fvdeg__linear_chain_solve(fvdeg_linear_solver *self, fvdeg_r
     const fvdeg__linear_chain *s = (fvdeg__linear_chain *)self;
     const fvdeg_real *inverse = s->inverse, *off = s->head.matrix->off;
     fvdeg_real here = 0, there = 0;
-    int n = s->head.matrix->n, i = 0, j = n - 1;
+    int i = s->first, j = s->last;
     unsigned mode;
     (void)tolerance;
     FVDEG__REQUIRE(x, "no right-hand side");
     mode = fvdeg__linear_flush();
+    for (int k = i ? 0 : j + 1; k < s->head.matrix->n; k = k + 1 == i ? j + 1 : k + 1)
+        if (x[k] != 0) x[k] /= s->head.matrix->diagonal[k];
     for (int back = 0; i != j; back ^= 1) {
         int next = i + 1 - 2 * back;
         x[i] = (x[i] - here) * inverse[i];
@@ -5087,9 +5123,9 @@ static fvdeg_status fvdeg__linear_chain_solve(fvdeg_linear_solver *self, fvdeg_r
         i = j, j = next;
     }
     here = there = x[i] = (x[i] - here - there) * inverse[i];
-    while (i-- > 0) {
+    while (i-- > s->first) {
         here = x[i] -= off[2 * i] * inverse[i] * here;
-        if (++j < n) there = x[j] -= off[2 * j - 1] * inverse[j] * there;
+        if (++j <= s->last) there = x[j] -= off[2 * j - 1] * inverse[j] * there;
     }
     fvdeg__linear_restore(mode);
     return fvdeg__status(err, FVDEG_OK);
@@ -6508,9 +6544,11 @@ static fvdeg__linear_task fvdeg__linear_begin(fvdeg__linear *s, const fvdeg_real
 static void fvdeg__linear_finish(const fvdeg__linear *s, fvdeg_real scale, fvdeg_real *x) {
     const fvdeg__linear_krylov *k = (fvdeg__linear_krylov *)s->iteration;
     const fvdeg_real *diagonal = s->a->diagonal, *iterate = k->levels->x;
-    for (int i = 0, n = k->active < s->n ? s->n : 0; i < n; i++)
+    const int *row = k->row, active = k->active, n = active < s->n ? s->n : 0;
+    for (int i = 0; i < active && n; i++) x[row[i]] = 0;
+    for (int i = 0; i < n; i++)
         if (x[i] != 0) x[i] /= diagonal[i];
-    for (int i = 0; i < k->active; i++) x[k->row[i]] = iterate[i] * scale;
+    for (int i = 0; i < active; i++) x[row[i]] = iterate[i] * scale;
     for (int i = 0; k->block > 1 && i < k->active; i++) x[k->row[i]] *= k->unit[k->row[i] % k->block];
 }
 
@@ -6809,6 +6847,11 @@ typedef struct {
     fvdeg_real weight[8];
 } fvdeg__spread;
 
+// Loops over runs of indices, given as pairs (first, end) up to an empty one.
+#define FVDEG__EACH(runs, i)                                                                                           \
+    for (const int *run_ = (runs); run_[0] < run_[1]; run_ += 2)                                                       \
+        for (int i = run_[0], end_ = run_[1]; i < end_; i++)
+
 typedef struct fvdeg__system {
     fvdeg_problem problem;
     const struct fvdeg__model_kind *kind;
@@ -6817,6 +6860,12 @@ typedef struct fvdeg__system {
     fvdeg__volumes v;
     fvdeg_matrix jacobian;
     int species, rows, terms; // row = node * species + k
+        // The nodes and faces that are awake: all, unless a degenerate problem is inert in places.
+    const int *nodes, *rows_awake, *faces;
+    int all_nodes[4], all_rows[4], all_faces[4];
+    fvdeg_real asleep; // the sum of |B| over the other nodes
+    int skips_size;    // size may lack the fluxes, as no test will look at it
+    int is_identity;   // B is the capacity times u
     fvdeg__species *each;
     fvdeg__term *term;
     fvdeg_real t, sigma, volume;
@@ -6825,6 +6874,7 @@ typedef struct fvdeg__system {
     fvdeg_real *stored, *r, *size;  // B, r and the size of r's terms at the last evaluation
     fvdeg_real *load;               // sources per row, or null
     unsigned char *held;
+    void (*close)(struct fvdeg__system *sys, const fvdeg_real *u); // adds the time term, and sums the rows
     fvdeg__spread *spread;
     // Null unless the problem needs them, so that firmware need not link them:
     void (*flow)(fvdeg__volumes *v, fvdeg_real t);
@@ -6863,6 +6913,11 @@ struct fvdeg__model_kind {
 // The diagonal entry of a row in the Jacobian.
 FVDEG__INLINE fvdeg_real *fvdeg__models_diagonal(const fvdeg__system *sys, int row) {
     return sys->jacobian.diagonal + (size_t)row * (size_t)sys->species + (size_t)(row % sys->species);
+}
+
+static void fvdeg__models_wake(fvdeg__system *sys) {
+    sys->nodes = sys->all_nodes, sys->rows_awake = sys->all_rows, sys->faces = sys->all_faces, sys->asleep = 0;
+    sys->all_nodes[1] = sys->v.nodes, sys->all_rows[1] = sys->rows, sys->all_faces[1] = sys->v.faces;
 }
 
 static int fvdeg__models_is_limited(const fvdeg_boundary *b) {
@@ -6996,46 +7051,60 @@ static void fvdeg__models_boundary(fvdeg__system *sys, const fvdeg_real *u) {
 }
 
 // Leaves only the diagonal entry, made nonzero, in each row that is held or stuck.
-static void fvdeg__models_detach(fvdeg__system *sys) {
-    const fvdeg_matrix *a = &sys->jacobian;
-    size_t n = (size_t)sys->species;
-    for (int slot = 0; slot < 2 * a->pairs; slot++) {
+FVDEG__INLINE void fvdeg__models_detach(fvdeg__system *sys, size_t n) {
+    const unsigned char *held = sys->held;
+    fvdeg_real *off = sys->jacobian.off;
+    for (int slot = 0, slots = 2 * sys->v.pairs; slot < slots; slot++) {
         size_t row = (size_t)fvdeg__volumes_paired(&sys->v, slot) * n;
         for (size_t k = 0; k < n; k++)
-            for (size_t j = 0; j < n && sys->held[row + k]; j++) a->off[((size_t)slot * n + k) * n + j] = 0;
+            for (size_t j = 0; j < n && held[row + k]; j++) off[((size_t)slot * n + k) * n + j] = 0;
     }
 }
 
-// Adds the time term to one species' rows, and sums them. Returns whether any is held or stuck.
-static int fvdeg__models_close(fvdeg__system *sys, const fvdeg_real *u, int k) {
+// Adds the time term to the rows of species k of n, and sums them. Returns whether any is held or stuck.
+FVDEG__INLINE int fvdeg__models_close(fvdeg__system *sys, const fvdeg_real *u, int k, int n) {
+    const fvdeg_real *stored = sys->stored, *before = sys->before, *extra = sys->extra, sigma = sys->sigma;
+    fvdeg_real norm = 0, total = 0, amount = sys->asleep, defect = 0, *r = sys->r, *size = sys->size;
+    fvdeg_real *diagonal = sys->jacobian.diagonal;
     fvdeg__species *each = &sys->each[k];
-    fvdeg_real norm = 0, size = 0, amount = 0, defect = 0, *r = sys->r;
-    int n = sys->species, any = 0;
-    for (int i = k; i < sys->rows; i += n) {
-        fvdeg_real *block_row = sys->jacobian.diagonal + (size_t)i * (size_t)n;
-        fvdeg_real gain = fvdeg__models_gain(sys, i), stored = fvdeg__abs(sys->stored[i]);
-        size += sys->size[i] += sys->sigma * stored + fvdeg__abs(block_row[k] * u[i]);
-        amount += stored, defect += gain;
+    unsigned char *held = sys->held;
+    int any = 0;
+    FVDEG__EACH (sys->nodes, node) {
+        int i = node * n + k;
+        fvdeg_real *block_row = diagonal + (size_t)i * (size_t)n, gain = sigma * ((stored[i] - before[i]) - extra[i]);
+        total += size[i] += sigma * fvdeg__abs(stored[i]) + fvdeg__abs(block_row[k] * u[i]);
+        amount += fvdeg__abs(stored[i]), defect += gain;
         r[i] += gain;
-        if (block_row[k] == 0 || sys->held[i]) {
+        if (block_row[k] == 0 || held[i]) {
             int j = 0;
             while (j < n && block_row[j] == 0) j++;
-            if (sys->held[i]) r[i] = 0, each->held_size += sys->size[i];
-            else if (j == n) sys->held[i] = FVDEG__STUCK;
-            for (j = 0; j < n && sys->held[i]; j++)
+            if (held[i]) r[i] = 0, each->held_size += size[i];
+            else if (j == n) held[i] = FVDEG__STUCK;
+            for (j = 0; j < n && held[i]; j++)
                 block_row[j] = j != k ? 0 : block_row[k] > FVDEG__TINY / FVDEG__EPS ? block_row[k] : 1;
-            any |= sys->held[i];
+            any |= held[i];
         }
         norm += fvdeg__abs(r[i]);
     }
-    each->norm = norm, each->size = size, each->amount = amount;
+    each->norm = norm, each->size = total, each->amount = amount;
     each->defect = defect - each->produced, each->trade = fvdeg__abs(each->produced);
     return any;
 }
 
+// The last two for all rows: for one species, so that the compiler knows it, and for any number.
+static void fvdeg__models_close_one(fvdeg__system *sys, const fvdeg_real *u) {
+    if (fvdeg__models_close(sys, u, 0, 1)) fvdeg__models_detach(sys, 1);
+}
+
+static void fvdeg__models_close_all(fvdeg__system *sys, const fvdeg_real *u) {
+    int any = 0;
+    for (int k = 0; k < sys->species; k++) any |= fvdeg__models_close(sys, u, k, sys->species);
+    if (any) fvdeg__models_detach(sys, (size_t)sys->species);
+}
+
 // Evaluates the residual and the Jacobian at u. Returns whether they are numbers.
 static int fvdeg__models_evaluate(fvdeg__system *sys, const fvdeg_real *u) {
-    int any = 0, finite = 1;
+    int finite = 1;
     sys->count.residuals++;
     memset(sys->held, 0, (size_t)sys->rows);
     for (int k = 0; k < sys->species; k++) sys->each[k].produced = sys->each[k].held_size = 0;
@@ -7050,15 +7119,13 @@ static int fvdeg__models_evaluate(fvdeg__system *sys, const fvdeg_real *u) {
         sys->each[k].produced += produced;
     }
     fvdeg__models_boundary(sys, u);
-    for (int k = 0; k < sys->species; k++) {
-        any |= fvdeg__models_close(sys, u, k);
-        finite &= fvdeg__finite(sys->each[k].norm + sys->each[k].size);
-    }
+    sys->close(sys, u);
+    for (int k = 0; k < sys->species; k++) finite &= fvdeg__finite(sys->each[k].norm + sys->each[k].size);
     for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
         fvdeg__species *each = &sys->each[term->row % sys->species];
         each->defect -= term->flux, each->trade += fvdeg__abs(term->flux);
     }
-    if (any) fvdeg__models_detach(sys);
+
     return finite;
 }
 
@@ -7093,6 +7160,7 @@ static fvdeg_status fvdeg__models_explain(fvdeg__system *sys, const fvdeg_real *
 
 typedef struct fvdeg__scalar {
     fvdeg_sample *at; // per site
+    void (*sites)(fvdeg__system *sys, const struct fvdeg__scalar *scalar, const fvdeg_real *u);
     void (*faces)(fvdeg__system *sys, const struct fvdeg__scalar *scalar);
     fvdeg_real *sums; // cell means only: two per node
     void (*means)(const fvdeg__volumes *v, const fvdeg_field *field, int material, fvdeg_real t, fvdeg_real *sums);
@@ -7146,16 +7214,39 @@ static void fvdeg__models_two_point(fvdeg__system *sys, const fvdeg__scalar *sca
     }
 }
 
-// The same where nothing flows and phi is given: every flux is then a difference of phi.
-static void fvdeg__models_diffusion(fvdeg__system *sys, const fvdeg__scalar *scalar) {
-    const fvdeg__volumes *v = &sys->v;
-    for (int face = 0; face < v->faces; face++) {
-        const fvdeg_sample *a = &scalar->at[v->end[2 * face]], *b = &scalar->at[v->end[2 * face + 1]];
-        fvdeg_real coupling = 1 / v->h[face];
-        fvdeg_flux g = {(a->phi - b->phi) * coupling, a->k * coupling, -b->k * coupling};
-        fvdeg__models_add_face(sys, face, g,
-                               fvdeg__abs(a->phi * coupling) + fvdeg__abs(g.da * a->u) + fvdeg__abs(g.db * b->u));
+// A loop for the commonest layout, one site per node and one face per pair, around a flux that is
+// inlined: differences of phi, with upwind convection if anything moves.
+FVDEG__INLINE void fvdeg__models_plain_faces(fvdeg__system *sys, const fvdeg_sample *at, int moves, int sized) {
+    const int *end = sys->v.end;
+    const fvdeg_real *h = sys->v.h, *flow = sys->v.q;
+    fvdeg_real *r = sys->r, *size = sys->size, *diagonal = sys->jacobian.diagonal, *off = sys->jacobian.off;
+    FVDEG__EACH (sys->faces, face) {
+        size_t slot = 2 * (size_t)face;
+        int i = end[slot], j = end[slot + 1];
+        fvdeg_real coupling = 1 / h[face], out = moves ? fvdeg__max(flow[face], 0) : 0,
+                   in = moves ? out - flow[face] : 0;
+        fvdeg_flux g = {(at[i].phi - at[j].phi) * coupling, at[i].k * coupling, -at[j].k * coupling};
+        if (moves) g.g += out * at[i].f - in * at[j].f, g.da += out * at[i].df, g.db -= in * at[j].df;
+        r[i] += g.g, r[j] -= g.g;
+        diagonal[i] += g.da, diagonal[j] -= g.db;
+        off[slot] = g.db, off[slot + 1] = -g.da;
+        if (sized) {
+            fvdeg_real terms =
+                fvdeg__abs(at[i].phi * coupling) + fvdeg__abs(g.da * at[i].u) + fvdeg__abs(g.db * at[j].u);
+            if (moves) terms += fvdeg__abs(flow[face] * at[i].f);
+            size[i] += terms, size[j] += terms;
+        }
     }
+}
+
+static void fvdeg__models_diffusion(fvdeg__system *sys, const fvdeg__scalar *scalar) {
+    if (sys->record) fvdeg__models_two_point(sys, scalar);
+    else fvdeg__models_plain_faces(sys, scalar->at, 0, !sys->skips_size);
+}
+
+static void fvdeg__models_upwind(fvdeg__system *sys, const fvdeg__scalar *scalar) {
+    if (sys->record) fvdeg__models_two_point(sys, scalar);
+    else fvdeg__models_plain_faces(sys, scalar->at, 1, !sys->skips_size);
 }
 
 // Diffusion element by element, and convection face by face.
@@ -7202,11 +7293,12 @@ static fvdeg_real fvdeg__models_reaction(const fvdeg__system *sys, const fvdeg_l
     return rate * volume;
 }
 
-static void fvdeg__models_scalar_assemble(fvdeg__system *sys, const fvdeg_real *u) {
-    const fvdeg__scalar *scalar = (const fvdeg__scalar *)sys->model;
+// Samples the laws of every site that is awake, and starts its node's row with storage and reaction.
+static void fvdeg__models_sites(fvdeg__system *sys, const fvdeg__scalar *scalar, const fvdeg_real *u) {
     const fvdeg__volumes *v = &sys->v;
+    const int all[4] = {0, v->sites, 0, 0};
     fvdeg_real *diagonal = sys->jacobian.diagonal, b[2], slope;
-    for (int s = 0; s < v->sites; s++) {
+    FVDEG__EACH (v->sites > v->nodes ? all : sys->nodes, s) {
         const fvdeg_laws *laws = &sys->laws[v->material[s]];
         int i = fvdeg__volumes_node(v, s);
         fvdeg__laws_sample(laws, u[i], &scalar->at[s], b);
@@ -7219,6 +7311,30 @@ static void fvdeg__models_scalar_assemble(fvdeg__system *sys, const fvdeg_real *
             sys->each->produced -= loss;
         }
     }
+}
+
+// The same for one material whose only law is phi; square says that this is fvdeg_power(2).
+FVDEG__INLINE void fvdeg__models_phi_loop(fvdeg__system *sys, fvdeg_sample *at, const fvdeg_real *u, int square) {
+    const fvdeg_real *capacity = sys->v.capacity, sigma = sys->sigma;
+    const fvdeg_law *phi = &sys->laws->material->phi;
+    fvdeg_real *stored = sys->stored, *diagonal = sys->jacobian.diagonal, *r = sys->r, *size = sys->size;
+    FVDEG__EACH (sys->nodes, i) {
+        at[i].phi = square ? fvdeg__laws_square(phi, u[i], &at[i].k) : fvdeg__laws_at(sys->laws, phi, u[i], &at[i].k);
+        at[i].u = at[i].f = u[i], at[i].df = 1;
+        stored[i] = capacity[i] * u[i], diagonal[i] = capacity[i] * sigma, r[i] = size[i] = 0;
+    }
+}
+
+static void fvdeg__models_phi_sites(fvdeg__system *sys, const fvdeg__scalar *scalar, const fvdeg_real *u) {
+    if (sys->laws->material->phi.built_in == fvdeg__laws_square) fvdeg__models_phi_loop(sys, scalar->at, u, 1);
+    else fvdeg__models_phi_loop(sys, scalar->at, u, 0);
+}
+
+static void fvdeg__models_scalar_assemble(fvdeg__system *sys, const fvdeg_real *u) {
+    const fvdeg__scalar *scalar = (const fvdeg__scalar *)sys->model;
+    const fvdeg__volumes *v = &sys->v;
+    fvdeg_real *diagonal = sys->jacobian.diagonal;
+    scalar->sites(sys, scalar, u);
     if (v->slot) memset(sys->jacobian.off, 0, 2 * (size_t)v->pairs * sizeof *diagonal);
     scalar->faces(sys, scalar);
     for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
@@ -7348,8 +7464,8 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
     scalar->at = FVDEG__TAKE(pool, fvdeg_sample, sys->v.sites);
     if (scalar->means) scalar->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, sys->v.nodes, 2);
     FVDEG__TRY(fvdeg__pool_check(pool, err));
-    scalar->faces = fvdeg__models_two_point;
-    sys->each->name = "u";
+    scalar->sites = fvdeg__models_sites, scalar->faces = fvdeg__models_two_point;
+    sys->each->name = "u", sys->close = fvdeg__models_close_one;
     for (int m = 0; m <= p->material_count; m++) sys->laws[m].material = fvdeg__volumes_material(p, m);
     if (scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
     for (int i = 0; i < sys->rows; i++)
@@ -7640,6 +7756,7 @@ static fvdeg_status fvdeg__species_plan(fvdeg__system *sys, fvdeg_error *err) {
                                fvdeg__mesh_find_group(sys->problem.mesh, 0, NULL, unknown->regions[i]) >= 0,
                            "unknown %d: the mesh has no region with the tag %d", k, unknown->regions[i]);
     }
+    sys->close = fvdeg__models_close_all;
     sys->species = d->count, sys->v.interfaces = FVDEG__BETWEEN_REGIONS;
     sys->varies |= d->reaction || d->inflow;
     return FVDEG_OK;
@@ -8119,6 +8236,7 @@ static fvdeg_status fvdeg__two_plan(fvdeg__system *sys, fvdeg_error *err) {
     FVDEG__REQUIRE(fvdeg__finite(fvdeg__dot(d->gravity, d->gravity)), "gravity is no number");
     FVDEG__REQUIRE(d->impurity >= 0 && d->impurity <= 1, "impurity must be from 0 to 1");
     FVDEG__REQUIRE(d->wells ? d->well_count > 0 : !d->well_count, "wells and well_count must be set together");
+    sys->close = fvdeg__models_close_all;
     sys->species = 2, sys->v.interfaces = FVDEG__BETWEEN_NONE;
     if (sys->problem.time.tolerance == 0) sys->problem.time.tolerance = FVDEG__R(1e-3);
     return FVDEG_OK;
@@ -8233,7 +8351,8 @@ typedef struct fvdeg__newton {
     fvdeg_real tolerance;
     // An adaptive step needs less: a mean square of r / sigma, with these weights, below enough^2.
     const fvdeg_real *weight;
-    fvdeg_real enough;
+    fvdeg_real enough, error; // error is the root of that mean, over enough
+
     fvdeg_real fall, total_fall, best; // the residual's ratio to the one before; to the first; the least of that
     int iteration, left, level, searched;
     int slow, stale; // iterations since the residual was last halved; since it set a clear record
@@ -8249,6 +8368,8 @@ struct fvdeg__safeguards {
     fvdeg_status (*begin)(fvdeg__newton *nw, fvdeg_error *err);
     // Keeps w, whose values span the given range, where the laws hold.
     void (*confine)(fvdeg__newton *nw, fvdeg_range span);
+    // Evaluates at w, leaving out what is inert, and measures the error.
+    int (*evaluate)(fvdeg__newton *nw);
     // Takes the step length * du from base in a better variable than u.
     void (*update)(fvdeg__newton *nw, fvdeg_real length);
     // Improves w by nonlinear Gauss-Seidel.
@@ -8266,8 +8387,10 @@ static int fvdeg__newton_open_row(const fvdeg__system *sys, fvdeg_real tolerance
         const fvdeg__species *each = &sys->each[k];
         fvdeg_real density = tolerance * sys->sigma * (each->amount / sys->volume);
         fvdeg_real floor = FVDEG__EPS * (each->size + each->floor) / (fvdeg_real)sys->v.nodes + FVDEG__TINY;
-        for (int node = 0, i = k; node < sys->v.nodes; node++, i += sys->species)
+        FVDEG__EACH (sys->nodes, node) {
+            int i = node * sys->species + k;
             if (fvdeg__abs(sys->r[i]) > density * sys->v.volume[node] + noise * sys->size[i] + floor) return i;
+        }
     }
     return -1;
 }
@@ -8286,24 +8409,13 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
     return 1;
 }
 
-// The residual of a scalar problem as an error in the stored density.
-static fvdeg_real fvdeg__newton_density_error(const fvdeg__newton *nw) {
-    fvdeg_real sum = 0, scale = 1 / (nw->sys->sigma * nw->enough * nw->sys->volume);
-    for (int i = 0; i < nw->sys->rows; i++) {
-        fvdeg_real e = nw->sys->r[i] * scale;
-        sum += e * e * nw->weight[i];
-    }
-    return fvdeg__sqrt(sum);
-}
-
 // A first iterate must be right to rounding, so that slow change is not taken for none. Once the
 // residual stops falling, more noise is allowed: a flux may be known less well than that.
 static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     const fvdeg__system *sys = nw->sys;
     fvdeg_real noise = 4 * FVDEG__EPS;
     int stalled = nw->stale >= 2 && nw->fall > FVDEG__R(0.25) && nw->fall < 4;
-    if (nw->enough > 0 && nw->iteration > 0 && nw->total_fall < FVDEG__R(0.5))
-        nw->is_rough = fvdeg__newton_density_error(nw) < 1;
+    nw->is_rough = nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
     if (nw->is_rough) return 1;
     if (stalled)
         noise = nw->stale < FVDEG__PATIENCE / 2
@@ -8320,14 +8432,16 @@ static fvdeg_real fvdeg__newton_evaluate(fvdeg__newton *nw) {
     fvdeg_real now = 0, then = 0;
     for (int k = 0; k < sys->species; k++) {
         fvdeg_range bounds = sys->each[k].bounds;
-        for (int i = k; i < sys->rows; i += sys->species) {
-            fvdeg_real w = nw->w[i] = fvdeg__clamp(nw->w[i], bounds.lo, bounds.hi);
-            fvdeg__widen(&span, w);
+        fvdeg_real *w = nw->w + k;
+        int n = sys->species;
+        FVDEG__EACH (sys->nodes, node) {
+            fvdeg_real value = fvdeg__clamp(w[node * n], bounds.lo, bounds.hi);
+            w[node * n] = value, fvdeg__widen(&span, value);
         }
     }
     if (nw->safeguards) nw->safeguards->confine(nw, span);
     fvdeg__models_hold(sys, nw->base, nw->w);
-    if (!fvdeg__models_evaluate(sys, nw->w)) return FVDEG__NAN;
+    if (!(nw->safeguards ? nw->safeguards->evaluate(nw) : fvdeg__models_evaluate(sys, nw->w))) return FVDEG__NAN;
     for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
         fvdeg_real unit = each->old_size + each->size / 16 + FVDEG__TINY;
         now += each->norm / unit, then += each->old_norm / unit;
@@ -8340,13 +8454,16 @@ static fvdeg_real fvdeg__newton_evaluate(fvdeg__newton *nw) {
 static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_real *x, fvdeg_real weight,
                                                fvdeg_real tolerance, fvdeg_error *err) {
     const fvdeg__system *sys = nw->sys;
+    const unsigned char *held = sys->held;
+    fvdeg_real *du = nw->du;
     for (int again = 0;; again = 1) {
         fvdeg_status status = nw->linear->factor(nw->linear, err);
         fvdeg_real sum = 0;
-        for (int i = 0; i < sys->rows; i++) nw->du[i] = sys->held[i] ? 0 : weight * x[i];
-        if (!status) status = nw->linear->solve(nw->linear, nw->du, tolerance, err);
-        for (int i = 0; i < sys->rows; i++) sum += nw->du[i] = sys->held[i] ? 0 : nw->du[i];
+        FVDEG__EACH (sys->rows_awake, i) du[i] = held[i] ? 0 : weight * x[i];
+        if (!status) status = nw->linear->solve(nw->linear, du, tolerance, err);
+        FVDEG__EACH (sys->rows_awake, i) sum += du[i] = held[i] ? 0 : du[i];
         if (!status && !fvdeg__finite(sum)) status = FVDEG__FAIL(err, FVDEG_SINGULAR, "the Jacobian is singular");
+        if (status) memset(du, 0, (size_t)sys->rows * sizeof *du);
         if (status != FVDEG_SINGULAR || again) return status;
         for (int i = 0; i < sys->rows; i++) *fvdeg__models_diagonal(sys, i) *= 1 + FVDEG__ROOT_EPS;
     }
@@ -8356,8 +8473,7 @@ static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_re
 static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real tolerance = FVDEG__R(1e-6);
-    if (nw->enough > 0)
-        tolerance = fvdeg__clamp(FVDEG__R(0.5) / fvdeg__newton_density_error(nw), FVDEG__R(1e-6), FVDEG__R(0.2));
+    if (nw->enough > 0) tolerance = fvdeg__clamp(FVDEG__R(0.5) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
     for (fvdeg__species *each = sys->each; each < sys->each + sys->species; each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
 
@@ -8380,7 +8496,7 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
     for (int tries = 0; tries < 10; tries++) {
         if (nw->level > FVDEG__PLAIN) nw->safeguards->update(nw, length);
         else
-            for (int i = 0; i < sys->rows; i++) nw->w[i] = nw->base[i] + length * nw->du[i];
+            FVDEG__EACH (sys->rows_awake, i) nw->w[i] = nw->base[i] + length * nw->du[i];
         if (sys->kind->limit) sys->kind->limit(sys, nw->base, nw->w);
         if (sys->tame) sys->tame(sys, nw->base, nw->w, sys->r, nw->level == FVDEG__PLAIN);
         fall = fvdeg__newton_evaluate(nw);
@@ -8400,7 +8516,7 @@ static void fvdeg__newton_level(fvdeg__newton *nw) {
     fvdeg_real lack = -sys->each->defect / sys->sigma;
     int is_last = fvdeg__abs(lack) < 100 * FVDEG__ROOT_EPS * sys->each->amount && nw->stale >= 3 &&
                   fvdeg__newton_open_row(sys, nw->tolerance, 128 * FVDEG__EPS) < 0;
-    for (int i = 0; i < sys->rows; i++) sys->jacobian.diagonal[i] *= 1 + 64 * FVDEG__EPS;
+    FVDEG__EACH (sys->nodes, i) sys->jacobian.diagonal[i] *= 1 + 64 * FVDEG__EPS;
     if (fvdeg__newton_solve_linear(nw, sys->v.capacity, sys->sigma, FVDEG__R(1e-6), NULL) == FVDEG_OK)
         lack = nw->safeguards->shift(nw, lack, FVDEG_INF);
     if (is_last && fvdeg__abs(lack) <= 16 * FVDEG__EPS * sys->each->amount) {
@@ -8547,7 +8663,12 @@ typedef struct {
     int keeps, is_ready, is_due[2];
     // Per node, what its residual is made of: 4 face + end, 4 site + 2, or 4 term + 3.
     int *start, *item;
-    int at_edge; // a relaxation has run into the end of a checked range
+    unsigned char *is_alive, *is_awake; // per node; per node, then per face
+    int *runs;                          // of the nodes that are awake, then of the faces
+    fvdeg_real *load;                   // room for the system's, which is null while there are no sources
+    int can_be_inert;
+    int may_sleep; // it can, and has not been found awake nearly everywhere
+
 } fvdeg__guard;
 
 // A point between lo and hi for bisection: zero if that lies between, else by turns the arithmetic
@@ -8695,6 +8816,9 @@ static fvdeg_status fvdeg__guard_survey(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg__guard *guard = (fvdeg__guard *)nw->guard;
     fvdeg__system *sys = nw->sys;
     const fvdeg__volumes *v = &sys->v;
+    fvdeg__models_wake(sys);
+    guard->may_sleep = guard->can_be_inert;
+    memset(guard->is_alive, 0, 2 * (size_t)v->nodes + (size_t)v->faces);
     for (int m = 0; m <= sys->problem.material_count; m++) {
         const fvdeg_material *material = sys->laws[m].material;
         fvdeg__reach *reach = &guard->reach[m];
@@ -8727,6 +8851,7 @@ static int fvdeg__guard_is_barrier(fvdeg__newton *nw, fvdeg_real c, fvdeg_real s
     int holds;
     fvdeg__guard_confine(nw, span);
     if (c < guard->safe.lo || c > guard->safe.hi) return 0;
+    fvdeg__models_wake(sys);
     for (int i = 0; i < sys->rows; i++) nw->du[i] = c;
     sys->sigma = 0;
     holds = fvdeg__models_evaluate(sys, nw->du);
@@ -8960,7 +9085,6 @@ static fvdeg_real fvdeg__guard_residual(void *context, fvdeg_real u, fvdeg_real 
 static void fvdeg__guard_relax_node(fvdeg__newton *nw, fvdeg_real *w, int node, int exactly) {
     const fvdeg__system *sys = nw->sys;
     fvdeg__local local = fvdeg__guard_local(nw, node);
-    fvdeg_range checked = local.range;
     fvdeg_real u, slope[2];
     for (const int *item = local.end - 1; *item % 4 == 3; item--) {
         const fvdeg__term *term = &sys->term[*item / 4];
@@ -8973,7 +9097,7 @@ static void fvdeg__guard_relax_node(fvdeg__newton *nw, fvdeg_real *w, int node, 
     local.enough = exactly ? 0 : -1;
     u = fvdeg__guard_root(fvdeg__guard_residual, &local, w[node], local.range);
     if (((fvdeg__scalar *)sys->model)->at[node].u != u) fvdeg__guard_residual(&local, u, slope);
-    ((fvdeg__guard *)nw->guard)->at_edge |= u == checked.lo || u == checked.hi;
+
     w[node] = u;
 }
 
@@ -8994,6 +9118,8 @@ static void fvdeg__guard_relax(fvdeg__newton *nw) {
     fvdeg__system *sys = nw->sys;
     const fvdeg__volumes *v = &sys->v;
     if (v->beta) return;
+    fvdeg__models_wake(sys);
+
     fvdeg__guard_widen(nw);
     fvdeg__models_hold(sys, nw->w, nw->w);
     for (int s = 0; s < v->sites; s++)
@@ -9003,31 +9129,126 @@ static void fvdeg__guard_relax(fvdeg__newton *nw) {
     for (int i = v->nodes - 2; i >= 0; i--) fvdeg__guard_relax_node(nw, nw->w, i, 0);
 }
 
+// -- Skipping what is inert. Where k = 0 and phi is level, a node neither changes nor acts on its
+// neighbours. A node is alive once it has done either, and awake if it or a neighbour is alive.
+
+// Lists the runs of ones.
+static void fvdeg__guard_runs(const unsigned char *is_awake, int count, int *runs) {
+    const unsigned char *at = is_awake, *end = is_awake + count;
+    while (at && (at = (const unsigned char *)memchr(at, 1, (size_t)(end - at))) != NULL) {
+        *runs++ = (int)(at - is_awake);
+        at = (const unsigned char *)memchr(at, 0, (size_t)(end - at));
+        *runs++ = at ? (int)(at - is_awake) : count;
+    }
+    runs[0] = runs[1] = 0;
+}
+
+static void fvdeg__guard_rouse(fvdeg__guard *guard, fvdeg__system *sys, int node) {
+    guard->is_alive[node] = guard->is_awake[node] = 1;
+    for (int k = guard->start[node]; k < guard->start[node + 1]; k++) {
+        int face = guard->item[k] / 4, end = guard->item[k] % 4, other;
+        if (end > 1) continue;
+        other = sys->v.end[2 * face + 1 - end];
+        if (!guard->is_awake[other]) sys->asleep -= fvdeg__abs(sys->before[other]);
+        guard->is_awake[other] = guard->is_awake[sys->v.nodes + face] = 1;
+    }
+}
+
+static void fvdeg__guard_list_awake(fvdeg__guard *guard, fvdeg__system *sys) {
+    fvdeg__guard_runs(guard->is_awake, sys->v.nodes, guard->runs);
+    fvdeg__guard_runs(guard->is_awake + sys->v.nodes, sys->v.faces, guard->runs + sys->v.nodes + 4);
+    sys->nodes = sys->rows_awake = guard->runs, sys->faces = guard->runs + sys->v.nodes + 4;
+    sys->asleep = fvdeg__max(sys->asleep, 0);
+}
+
+// After an evaluation of all nodes, lets those sleep that it shows to be inert.
+static void fvdeg__guard_doze(fvdeg__newton *nw) {
+    fvdeg__guard *guard = (fvdeg__guard *)nw->guard;
+    fvdeg__system *sys = nw->sys;
+    const fvdeg_sample *at = ((const fvdeg__scalar *)sys->model)->at;
+    int awake = 0;
+    for (int i = 0; i < sys->rows; i++) {
+        int has_terms = guard->item[guard->start[i + 1] - 1] % 4 == 3;
+        if (!guard->is_alive[i] && (at[i].k != 0 || sys->r[i] != 0 || sys->extra[i] != 0 || has_terms))
+            fvdeg__guard_rouse(guard, sys, i);
+    }
+    for (int face = 0; face < sys->v.faces; face++)
+        if (!guard->is_awake[sys->v.nodes + face] && at[sys->v.end[2 * face]].phi != at[sys->v.end[2 * face + 1]].phi)
+            fvdeg__guard_rouse(guard, sys, sys->v.end[2 * face]);
+    sys->asleep = 0;
+    for (int i = 0; i < sys->rows; i++) {
+        awake += guard->is_awake[i];
+        if (!guard->is_awake[i]) sys->asleep += fvdeg__abs(sys->before[i]), nw->du[i] = 0;
+    }
+    guard->may_sleep = awake < sys->rows - sys->rows / 8;
+    if (guard->may_sleep) fvdeg__guard_list_awake(guard, sys);
+    else sys->asleep = 0;
+}
+
+// The residual of a scalar problem as an error in the stored density, over what is enough.
+static fvdeg_real fvdeg__guard_density_error(const fvdeg__newton *nw) {
+    const fvdeg_real *r = nw->sys->r, *weight = nw->weight, scale = 1 / (nw->sys->sigma * nw->enough * nw->sys->volume);
+    fvdeg_real sum = 0;
+    FVDEG__EACH (nw->sys->nodes, i) sum += (r[i] * scale) * (r[i] * scale) * weight[i];
+    return fvdeg__sqrt(sum);
+}
+
+static int fvdeg__guard_evaluate(fvdeg__newton *nw) {
+    fvdeg__guard *guard = (fvdeg__guard *)nw->guard;
+    fvdeg__system *sys = nw->sys;
+    int is_partial = sys->nodes != sys->all_nodes, roused = 0, finite;
+    if (guard->may_sleep) {
+        const unsigned char *is_alive = guard->is_alive;
+        fvdeg_real faint = FVDEG__EPS / 1024 * (guard->hull.hi - guard->hull.lo); // the far tail of a front
+
+        FVDEG__EACH (sys->nodes, i) {
+            if (is_alive[i]) continue;
+            if (fvdeg__abs(nw->w[i] - sys->u[i]) <= faint && is_partial) nw->w[i] = sys->u[i];
+            else if (nw->w[i] != sys->u[i]) fvdeg__guard_rouse(guard, sys, i), roused = 1;
+        }
+        if (!is_partial) sys->asleep = 0;
+        else if (roused) fvdeg__guard_list_awake(guard, sys);
+    }
+    sys->skips_size = nw->enough > 0 && nw->iteration < 2;
+    finite = fvdeg__models_evaluate(sys, nw->w);
+    sys->skips_size = 0;
+    if (guard->may_sleep && !is_partial && finite && nw->level < FVDEG__RELAXING && sys->sigma > 0)
+        fvdeg__guard_doze(nw);
+    if (nw->enough > 0) nw->error = fvdeg__guard_density_error(nw);
+    return finite;
+}
+
+// -- Mending the mass, and blame.
+
 // The secant method on the length of the move, which may not exceed most.
 static fvdeg_real fvdeg__guard_shift(fvdeg__newton *nw, fvdeg_real change, fvdeg_real most) {
     fvdeg__system *sys = nw->sys;
+    const fvdeg_real *du = nw->du, *capacity = sys->v.capacity;
     fvdeg_range bounds = sys->each->bounds;
-    fvdeg_real length = 0, left = change, step = 0, slope = 0, top = 0;
-    int plain = sys->problem.material_count == 0 && !sys->problem.material.soil.model &&
-                !fvdeg__laws_set(&sys->problem.material.b);
-    for (int i = 0; i < sys->rows; i++)
-        slope += nw->du[i] * sys->v.capacity[i], top = fvdeg__max(top, fvdeg__abs(nw->du[i]));
+    fvdeg_real length = 0, left = change, step, slope = 0, top = 0, *w = nw->w, *stored = sys->size;
+    int is_plain = sys->is_identity && sys->v.sites == sys->v.nodes;
+    FVDEG__EACH (sys->nodes, i) slope += du[i] * capacity[i], top = fvdeg__max(top, fvdeg__abs(du[i]));
     if (slope == 0) return change;
-    step = plain ? change / slope : most < FVDEG_INF ? most / 1024 : sys->laws->scale / top / 1024;
-    if (!plain && change * slope < 0) step = -step;
-    memcpy(nw->base, nw->w, (size_t)sys->rows * sizeof *nw->w);
+    step = sys->is_identity   ? fvdeg__abs(change / slope)
+           : most < FVDEG_INF ? most / 1024
+                              : sys->laws->scale / top / 1024;
+    if ((change < 0) != (slope < 0)) step = -step;
+    memcpy(nw->base, w, (size_t)sys->rows * sizeof *w);
     for (int turn = 0; turn < 8 && fvdeg__abs(length + step) <= most; turn++) {
         fvdeg_range span = {FVDEG_INF, -FVDEG_INF};
-        fvdeg_real moved = 0, *stored = sys->size;
+        fvdeg_real moved = 0;
         length += step;
-        for (int i = 0; i < sys->rows; i++) {
-            nw->w[i] = fvdeg__clamp(nw->base[i] + length * nw->du[i], bounds.lo, bounds.hi);
-            fvdeg__widen(&span, nw->w[i]);
+        FVDEG__EACH (sys->nodes, i) {
+            fvdeg_real value = fvdeg__clamp(nw->base[i] + length * du[i], bounds.lo, bounds.hi);
+            w[i] = value, fvdeg__widen(&span, value);
         }
         fvdeg__guard_confine(nw, span);
-        fvdeg__models_hold(sys, nw->base, nw->w);
-        fvdeg__models_storage(sys, nw->w, stored);
-        for (int i = 0; i < sys->rows; i++) moved += stored[i] - sys->stored[i], sys->stored[i] = stored[i];
+        fvdeg__models_hold(sys, nw->base, w);
+        if (!is_plain) fvdeg__models_storage(sys, w, stored);
+        FVDEG__EACH (sys->nodes, i) {
+            fvdeg_real value = is_plain ? capacity[i] * w[i] : stored[i];
+            moved += value - sys->stored[i], sys->stored[i] = value;
+        }
         left -= moved;
         if (moved == 0 || fvdeg__abs(left) <= 16 * FVDEG__EPS * sys->each->amount) break;
         step *= left / moved;
@@ -9074,8 +9295,9 @@ static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
-static const struct fvdeg__safeguards fvdeg__guard_all = {fvdeg__guard_begin, fvdeg__guard_confine, fvdeg__guard_update,
-                                                          fvdeg__guard_relax, fvdeg__guard_shift,   fvdeg__guard_blame};
+static const struct fvdeg__safeguards fvdeg__guard_all = {
+    fvdeg__guard_begin, fvdeg__guard_confine, fvdeg__guard_evaluate, fvdeg__guard_update,
+    fvdeg__guard_relax, fvdeg__guard_shift,   fvdeg__guard_blame};
 
 // >>time ==========================================================================================
 // One loop steps every model with every method, lands on goals and jumps, cuts steps that fail, and
@@ -9181,9 +9403,10 @@ static void fvdeg__time_adopt(fvdeg_solver *s) {
     fvdeg__system *sys = &s->sys;
     for (int k = 0; k < sys->species; k++) {
         fvdeg_range seen = sys->each[k].seen;
-        for (int i = k; i < sys->rows; i += sys->species) {
-            fvdeg_real u = sys->u[i] = s->newton.w[i];
-            sys->before[i] = sys->stored[i];
+        FVDEG__EACH (sys->nodes, node) {
+            int i = node * sys->species + k;
+            fvdeg_real u = s->newton.w[i];
+            sys->u[i] = u, sys->before[i] = sys->stored[i];
             fvdeg__widen(&seen, u);
         }
         sys->each[k].seen = seen;
@@ -9195,6 +9418,7 @@ static void fvdeg__time_adopt(fvdeg_solver *s) {
 static void fvdeg__time_impose(fvdeg_solver *s, int account) {
     fvdeg__system *sys = &s->sys;
     fvdeg__sum dry = {0, 0};
+    fvdeg__models_wake(sys);
     for (int site = 0; sys->laws && site < sys->v.sites; site++)
         fvdeg__add(&dry, sys->v.capacity[site] * ((const fvdeg__scalar *)sys->model)->dry[sys->v.material[site]]);
     fvdeg__add(&s->ledger[account], dry.hi - sys->dry), sys->dry = dry.hi;
@@ -9326,23 +9550,29 @@ static fvdeg_status fvdeg__time_solve(fvdeg_solver *s, int most, fvdeg_error *er
 
 // Carries the residual that a step leaves into the next. So errors in the mass do not add up, and in
 // single precision a change below one rounding per step still takes place in time. Where the
-// residual is the noise of large fluxes, only its sum is carried, in proportion to what is stored.
+// residual is the noise of large fluxes, only its sum is carried, in proportion to what the
+// volumes store that have changed.
 static void fvdeg__time_carry(fvdeg_solver *s, int k) {
     fvdeg__system *sys = &s->sys;
     const fvdeg__species *each = &sys->each[k];
-    fvdeg_real rest = -each->defect * s->dt, most = 16 * FVDEG__NEWTON_TOLERANCE;
+    fvdeg_real rest = -each->defect * s->dt, most = 16 * FVDEG__NEWTON_TOLERANCE, moving = 0, *gain = s->newton.base;
     // In a system with an upper bound, a volume may have no room for it.
     for (int j = 0; !sys->laws && j < sys->species; j++)
         if (sys->each[j].bounds.hi < FVDEG_INF) most = 0, rest = FVDEG_INF;
     if (each->norm * s->dt > most * each->amount) most = 0;
-    for (int i = k; i < sys->rows; i += sys->species) {
+    FVDEG__EACH (sys->nodes, node) {
+        int i = node * sys->species + k;
         fvdeg_real carry = -sys->r[i] * s->dt;
         rest -= sys->extra[i] = fvdeg__abs(carry) < most * fvdeg__abs(sys->stored[i]) ? carry : 0;
-        s->newton.base[i] = sys->stored[i] - sys->before[i];
+        gain[i] = sys->stored[i] - sys->before[i];
+        if (gain[i] != 0) moving += fvdeg__abs(sys->stored[i]);
     }
-    if (!(fvdeg__abs(rest) < 16 * FVDEG__NEWTON_TOLERANCE * each->amount)) return;
-    rest /= each->amount;
-    for (int i = k; i < sys->rows; i += sys->species) sys->extra[i] += rest * fvdeg__abs(sys->stored[i]);
+    if (!(fvdeg__abs(rest) < 16 * FVDEG__NEWTON_TOLERANCE * moving)) return;
+    rest /= moving;
+    FVDEG__EACH (sys->nodes, node) {
+        int i = node * sys->species + k;
+        if (gain[i] != 0) sys->extra[i] += rest * fvdeg__abs(sys->stored[i]);
+    }
 }
 
 static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
@@ -9355,6 +9585,7 @@ static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
     }
     FVDEG__TRY(fvdeg__time_solve(s, nw->carry_on ? 1000 : 30, err));
     fvdeg__time_settle(sys);
+    memset(nw->base, 0, (size_t)sys->rows * sizeof *nw->base);
     for (int k = 0; k < sys->species; k++) fvdeg__time_carry(s, k);
     fvdeg__time_book(s, s->dt);
     fvdeg__time_commit(s);
@@ -9380,7 +9611,7 @@ typedef struct {
     int entries;                   // rows, then accounts
     fvdeg_real psi[FVDEG__MAX_ORDER + 2], old_psi[FVDEG__MAX_ORDER + 2];
     fvdeg_real beta[FVDEG__MAX_ORDER + 2]; // rescales phi_j from the old psi to the new
-    fvdeg_real *phi;                       // most per entry
+    fvdeg_real *phi;                       // FVDEG__MAX_ORDER per entry
     fvdeg_real *chi;                       // the same of u, or null where u is B over the capacity
     fvdeg_real *weight;                    // per node: the domain's volume over the node's capacity
     fvdeg_real *least, *most_stored;       // B of the bounds,
@@ -9392,15 +9623,14 @@ typedef struct {
 static fvdeg_status fvdeg__time_bdf_create(fvdeg_solver *s, int most, fvdeg_error *err) {
     const fvdeg__system *sys = &s->sys;
     fvdeg__bdf *bdf = FVDEG__TAKE(&s->pool, fvdeg__bdf, 1);
-    int plain = sys->laws != NULL;
+
     FVDEG__TRY(fvdeg__pool_check(&s->pool, err));
-    for (int m = 0; plain && m <= sys->problem.material_count; m++)
-        plain = !sys->laws[m].material->soil.model && !fvdeg__laws_set(&sys->laws[m].material->b);
+
     s->history = bdf;
     bdf->most = most > 2 && (!sys->laws || sys->problem.time.step > 0) ? 2 : most;
     bdf->entries = sys->rows + s->accounts * sys->species;
-    bdf->phi = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, bdf->entries, bdf->most);
-    if (!plain) bdf->chi = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, sys->rows, bdf->most);
+    bdf->phi = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, bdf->entries, FVDEG__MAX_ORDER);
+    if (!sys->is_identity) bdf->chi = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, sys->rows, FVDEG__MAX_ORDER);
     bdf->weight = FVDEG__TAKE(&s->pool, fvdeg_real, sys->v.nodes);
     bdf->least = FVDEG__TAKE(&s->pool, fvdeg_real, sys->rows);
     bdf->most_stored = FVDEG__TAKE(&s->pool, fvdeg_real, sys->rows);
@@ -9430,10 +9660,8 @@ static void fvdeg__time_bdf_measure(fvdeg_solver *s, const fvdeg_real *stored) {
     const fvdeg__system *sys = &s->sys;
     for (int k = 0; k < sys->species; k++) {
         fvdeg_range range = {FVDEG_INF, -FVDEG_INF}, *density = &bdf->density[k];
-        for (int node = 0; node < sys->v.unknowns; node++) {
-            fvdeg_real b = stored[node * sys->species + k] * bdf->weight[node];
-            if (sys->v.capacity[node] > 0) fvdeg__widen(&range, b);
-        }
+        FVDEG__EACH (sys->nodes, node)
+            if (sys->v.capacity[node] > 0) fvdeg__widen(&range, stored[node * sys->species + k] * bdf->weight[node]);
         density->lo = fvdeg__min(density->lo, range.lo / sys->volume),
         density->hi = fvdeg__max(density->hi, range.hi / sys->volume);
     }
@@ -9454,7 +9682,9 @@ static fvdeg_status fvdeg__time_bdf_choose(fvdeg_solver *s, fvdeg_real left, fvd
     if (s->is_fresh) {
         bdf->depth = bdf->since = 0, bdf->order = 1;
         bdf->bounds.lo = bdf->bounds.hi = FVDEG__NAN;
+        fvdeg__models_wake(&s->sys);
         fvdeg__time_bdf_measure(s, s->sys.before);
+        if (s->sys.count.steps) memset(bdf->phi, 0, (size_t)bdf->entries * FVDEG__MAX_ORDER * sizeof *bdf->phi);
         s->is_fresh = 0;
     }
     if (time->step > 0) return fvdeg__status(err, FVDEG_OK);
@@ -9463,41 +9693,39 @@ static fvdeg_status fvdeg__time_bdf_choose(fvdeg_solver *s, fvdeg_real left, fvd
     return FVDEG_OK;
 }
 
-// Sets extra, the accounts' share of it, and the predicted state.
+// A combination of one entry's differences. Those beyond the order have the weight 0.
+FVDEG__INLINE fvdeg_real fvdeg__time_bdf_mix(const fvdeg_real *weight, const fvdeg_real *all, int entry) {
+    const fvdeg_real *phi = all + (size_t)entry * FVDEG__MAX_ORDER;
+    return (weight[0] * phi[0] + weight[1] * phi[1]) + (weight[2] * phi[2] + weight[3] * phi[3]) + weight[4] * phi[4];
+}
+
+// Sets extra, the accounts' share of it, and the predicted state. Where u has a history of its own,
+// that is followed only if it is smooth.
 static void fvdeg__time_bdf_predict(fvdeg_solver *s) {
     fvdeg__bdf *bdf = (fvdeg__bdf *)s->history;
     fvdeg__system *sys = &s->sys;
-    fvdeg_real share[FVDEG__MAX_ORDER + 1], *beta = bdf->beta, unit = 1 / sys->volume;
-    int known = bdf->order < bdf->depth ? bdf->order : bdf->depth;
-    bdf->psi[0] = s->dt, beta[0] = s->dt / bdf->old_psi[0];
-    for (int j = 1; j <= bdf->depth; j++) {
-        bdf->psi[j] = s->dt + bdf->old_psi[j - 1];
-        beta[j] = j < bdf->depth ? beta[j - 1] * bdf->psi[j] / bdf->old_psi[j] : 0;
+    fvdeg_real share[FVDEG__MAX_ORDER] = {0}, ahead[FVDEG__MAX_ORDER] = {0}, *beta = bdf->beta, *w = s->newton.w;
+    fvdeg_real unit = sys->is_identity ? 1 / sys->volume : 0;
+    bdf->psi[0] = s->dt;
+    for (int j = 0; j < FVDEG__MAX_ORDER; j++) {
+        bdf->psi[j + 1] = s->dt + bdf->old_psi[j];
+        beta[j] = j < bdf->depth ? (j ? beta[j - 1] : 1) * bdf->psi[j] / bdf->old_psi[j] : 0;
     }
     sys->sigma = 0;
     for (int j = bdf->order - 1; j >= 0; j--) share[j] = sys->sigma, sys->sigma += 1 / bdf->psi[j];
-    for (int j = 0; j < known; j++) share[j] *= beta[j] / sys->sigma;
-    for (int i = 0; i < bdf->entries; i++) {
-        const fvdeg_real *phi = bdf->phi + (size_t)i * (size_t)bdf->most;
-        fvdeg_real extra = 0, change = 0;
-        for (int j = 0; j < known; j++) extra += share[j] * phi[j], change += beta[j] * phi[j];
-        if (i >= sys->rows) {
-            s->booked[i - sys->rows] = extra;
-            continue;
-        }
-        sys->extra[i] = extra;
+    for (int j = 0; j < bdf->order; j++) share[j] *= beta[j] / sys->sigma, ahead[j] = beta[j];
+    for (int i = sys->rows; i < bdf->entries; i++) s->booked[i - sys->rows] = fvdeg__time_bdf_mix(share, bdf->phi, i);
+    FVDEG__EACH (sys->rows_awake, i) {
+        fvdeg_real change = fvdeg__time_bdf_mix(ahead, bdf->chi ? bdf->chi : bdf->phi, i);
+        sys->extra[i] = fvdeg__time_bdf_mix(share, bdf->phi, i);
         if (bdf->chi) {
-            const fvdeg_real *chi = bdf->chi + (size_t)i * (size_t)bdf->most;
-            fvdeg_real first = known ? beta[0] * chi[0] : 0;
-            change = 0;
-            for (int j = 1; j < known; j++) change += beta[j] * chi[j];
-            change = fvdeg__abs(change) <= fvdeg__abs(first) / 2 ? first + change : 0;
+            fvdeg_real first = ahead[0] * bdf->chi[(size_t)i * FVDEG__MAX_ORDER];
+            w[i] = sys->u[i] + (fvdeg__abs(change - first) <= fvdeg__abs(first) / 2 ? change : 0);
         } else {
-            change *= bdf->weight[i] * unit;
+            w[i] = sys->u[i] + change * (bdf->weight[i] * unit);
         }
-        s->newton.w[i] = sys->u[i] + change;
     }
-    if (sys->tame) sys->tame(sys, sys->u, s->newton.w, NULL, 1);
+    if (sys->tame) sys->tame(sys, sys->u, w, NULL, 1);
 }
 
 // Keeps before + extra within B of the bounds. What that adds is taken from the rows whose extra
@@ -9512,18 +9740,21 @@ static int fvdeg__time_bdf_clip(fvdeg_solver *s) {
         bdf->bounds = sys->each->bounds;
     }
     for (int k = 0; k < sys->species; k++) {
-        fvdeg_real added = 0, room = 0, *extra = sys->extra;
-        for (int i = k; i < sys->rows; i += sys->species) {
-            fvdeg_real kept = fvdeg__clamp(extra[i], fvdeg__min(bdf->least[i] - sys->before[i], 0),
-                                           fvdeg__max(bdf->most_stored[i] - sys->before[i], 0));
+        fvdeg_real added = 0, room = 0, sign, *extra = sys->extra;
+        FVDEG__EACH (sys->nodes, node) {
+            int i = node * sys->species + k;
+            fvdeg_real down = bdf->least[i] - sys->before[i], up = bdf->most_stored[i] - sys->before[i], kept;
+            if (extra[i] >= down && extra[i] <= up) continue;
+            kept = fvdeg__clamp(extra[i], fvdeg__min(down, 0), fvdeg__max(up, 0));
             added += kept - extra[i], extra[i] = kept;
         }
         if (fvdeg__abs(added) <= FVDEG__EPS * sys->each[k].amount / 16) continue;
-        for (int i = k; i < sys->rows; i += sys->species)
-            room += added > 0 ? fvdeg__max(extra[i], 0) : fvdeg__min(extra[i], 0);
-        if (4 * fvdeg__abs(added) > fvdeg__abs(room)) return 0;
-        for (int i = k; i < sys->rows; i += sys->species)
-            if (added > 0 ? extra[i] > 0 : extra[i] < 0) extra[i] *= 1 - added / room;
+        sign = added > 0 ? 1 : -1;
+        FVDEG__EACH (sys->nodes, node) room += fvdeg__max(sign * extra[node * sys->species + k], 0);
+        if (4 * sign * added > room) return 0;
+        added /= room;
+        FVDEG__EACH (sys->nodes, node)
+            extra[node * sys->species + k] -= added * fvdeg__max(sign * extra[node * sys->species + k], 0);
     }
     return 1;
 }
@@ -9537,7 +9768,7 @@ static int fvdeg__time_bdf_project(fvdeg_solver *s) {
     fvdeg_real lack = bdf->owed - sys->each->defect / sys->sigma, total = 0, most;
     fvdeg_real rounding = 16 * FVDEG__EPS * sys->each->amount;
     if (fvdeg__abs(lack) > rounding) {
-        for (int i = 0; i < sys->rows; i++) {
+        FVDEG__EACH (sys->nodes, i) {
             fvdeg_real gain = sys->held[i] ? 0 : fvdeg__abs(sys->stored[i] - sys->before[i]);
             nw->du[i] = gain > 0 ? fvdeg__abs(nw->w[i] - sys->u[i]) : 0, total += gain;
         }
@@ -9555,17 +9786,21 @@ static void fvdeg__time_bdf_errors(fvdeg_solver *s, fvdeg_real error[3]) {
     const fvdeg__bdf *bdf = (const fvdeg__bdf *)s->history;
     const fvdeg__system *sys = &s->sys;
     int order = bdf->depth ? bdf->order : 0, has_next = bdf->depth > order;
+    int last = order ? order - 1 : 0, next = has_next ? order : 0;
+    fvdeg_real below[FVDEG__MAX_ORDER] = {0}, last_beta = bdf->beta[last], next_beta = bdf->beta[next];
+    for (int j = 0; j < last; j++) below[j] = bdf->beta[j];
     error[0] = error[1] = error[2] = 0;
     for (int k = 0; k < sys->species; k++) {
         fvdeg_real allowed = fvdeg__time_bdf_allowed(s, k), sum[3] = {0, 0, 0}, unit = 1 / (allowed * sys->volume);
-        for (int node = 0, i = k; node < sys->v.unknowns && allowed > 0; node++, i += sys->species) {
-            const fvdeg_real *phi = bdf->phi + (size_t)i * (size_t)bdf->most;
-            fvdeg_real lower = 0, e = sys->stored[i] - sys->before[i], weight = bdf->weight[node];
-            if (sys->held[i] > FVDEG__STUCK) continue;
-            for (int j = 0; j < order; j++) lower = e, e -= bdf->beta[j] * phi[j];
-            sum[0] += (lower * unit) * (lower * unit) * weight, sum[1] += (e * unit) * (e * unit) * weight;
-            if (has_next) e -= bdf->beta[order] * phi[order];
-            sum[2] += (e * unit) * (e * unit) * weight;
+        if (!(allowed > 0)) continue;
+        FVDEG__EACH (sys->nodes, node) {
+            int i = node * sys->species + k;
+            const fvdeg_real *phi = bdf->phi + (size_t)i * FVDEG__MAX_ORDER;
+            fvdeg_real e = unit * (sys->stored[i] - sys->before[i] - fvdeg__time_bdf_mix(below, phi, 0));
+            fvdeg_real weight = sys->held[i] > FVDEG__STUCK ? 0 : bdf->weight[node];
+            sum[0] += e * e * weight, e -= unit * last_beta * phi[last];
+            sum[1] += e * e * weight, e -= unit * next_beta * phi[next];
+            sum[2] += e * e * weight;
         }
         for (int j = 0; j < 3; j++) error[j] = fvdeg__max(error[j], fvdeg__sqrt(sum[j]));
     }
@@ -9596,29 +9831,27 @@ static void fvdeg__time_bdf_adapt(fvdeg_solver *s, const fvdeg_real error[3]) {
 }
 
 // Puts a new first difference in front of the old ones: phi_j+1 = phi_j - beta_j (old phi_j).
-FVDEG__INLINE void fvdeg__time_bdf_push(fvdeg_real *phi, const fvdeg_real *beta, int depth, fvdeg_real change) {
-    for (int j = 0; j < depth - 1; j++) {
-        fvdeg_real old = phi[j];
-        phi[j] = change, change -= beta[j] * old;
-    }
-    phi[depth - 1] = change;
+FVDEG__INLINE void fvdeg__time_bdf_push(fvdeg_real *all, int entry, const fvdeg_real *beta, fvdeg_real change) {
+    fvdeg_real *phi = all + (size_t)entry * FVDEG__MAX_ORDER;
+    fvdeg_real second = change - beta[0] * phi[0], third = second - beta[1] * phi[1], fourth = third - beta[2] * phi[2];
+    phi[4] = fourth - beta[3] * phi[3], phi[3] = fourth, phi[2] = third, phi[1] = second, phi[0] = change;
 }
 
 static void fvdeg__time_bdf_accept(fvdeg_solver *s) {
     fvdeg__bdf *bdf = (fvdeg__bdf *)s->history;
     fvdeg__system *sys = &s->sys;
-    size_t width = (size_t)bdf->most;
+    const fvdeg_real beta[4] = {bdf->beta[0], bdf->beta[1], bdf->beta[2], bdf->beta[3]};
     int depth = 1 + (bdf->depth < bdf->order ? bdf->depth : bdf->order);
-    bdf->depth = depth = depth < bdf->most ? depth : bdf->most;
+    bdf->depth = depth < bdf->most ? depth : bdf->most;
     fvdeg__time_book(s, 1 / sys->sigma);
-    for (int i = 0; i < sys->rows; i++) {
+    memset(s->newton.base, 0, (size_t)sys->rows * sizeof *s->newton.base);
+    FVDEG__EACH (sys->rows_awake, i) {
         fvdeg_real change = sys->stored[i] - sys->before[i];
-        fvdeg__time_bdf_push(bdf->phi + (size_t)i * width, bdf->beta, depth, change);
-        if (bdf->chi) fvdeg__time_bdf_push(bdf->chi + (size_t)i * width, bdf->beta, depth, s->newton.w[i] - sys->u[i]);
+        fvdeg__time_bdf_push(bdf->phi, i, beta, change);
+        if (bdf->chi) fvdeg__time_bdf_push(bdf->chi, i, beta, s->newton.w[i] - sys->u[i]);
         s->newton.base[i] = change - sys->extra[i];
     }
-    for (int i = sys->rows; i < bdf->entries; i++)
-        fvdeg__time_bdf_push(bdf->phi + (size_t)i * width, bdf->beta, depth, s->booked[i - sys->rows]);
+    for (int i = sys->rows; i < bdf->entries; i++) fvdeg__time_bdf_push(bdf->phi, i, beta, s->booked[i - sys->rows]);
     memcpy(bdf->old_psi, bdf->psi, sizeof bdf->psi);
     fvdeg__time_commit(s);
     s->last = FVDEG__LEFT_GAIN;
@@ -10381,7 +10614,7 @@ static fvdeg_solver *fvdeg__solver_make(const fvdeg_problem *problem, fvdeg__sta
     if (!err) fvdeg__status(err = &unwanted, FVDEG_OK);
     if (!problem) return (void)FVDEG__FAIL(err, FVDEG_BAD_INPUT, "the problem is null"), (fvdeg_solver *)NULL;
     if (problem->mesh ? fvdeg__solver_check(problem, err) : fvdeg__solver_no_mesh(err)) return NULL;
-    needs = fvdeg__solver_needs(problem) | (finish ? FVDEG__FLOW | FVDEG__SOURCES : 0);
+    needs = fvdeg__solver_needs(problem) | (finish ? FVDEG__SOURCES : 0);
     pool = fvdeg__pool_new(problem->memory, 0);
     s = FVDEG__TAKE(&pool, fvdeg_solver, 1);
     if (!s) return fvdeg__pool_check(&pool, err), fvdeg__pool_free(pool), (fvdeg_solver *)NULL;
@@ -10578,7 +10811,33 @@ static int fvdeg__solver_f_rises(const fvdeg_solver *s) {
     return 1;
 }
 
-// Works out what the scalar scheme guarantees, and the quickest way to assemble it.
+// Picks the quickest loops that suit the problem. by_phi says that the flux diffuses by differences of phi.
+static void fvdeg__solver_choose_loops(fvdeg_solver *s, int by_phi, int moves) {
+    fvdeg__system *sys = &s->sys;
+    const fvdeg_problem *p = &sys->problem;
+    const fvdeg__volumes *v = &sys->v;
+    fvdeg__scalar *scalar = (fvdeg__scalar *)sys->model;
+    fvdeg__guard *guard = (fvdeg__guard *)s->newton.guard;
+    int has_load = p->point_source_count, reacts = 0,
+        is_plain = by_phi && v->sites == v->nodes && !v->slot && !v->contacts;
+    sys->is_identity = 1;
+    for (int m = 0; m <= p->material_count; m++) {
+        const fvdeg_material *material = sys->laws[m].material;
+        has_load |= material->source.fn || material->source.value != 0, reacts |= material->reaction.fn != NULL;
+        sys->is_identity &= !material->soil.model && !fvdeg__laws_set(&material->b);
+    }
+    sys->load = has_load ? guard->load : NULL;
+    scalar->sites = is_plain && sys->is_identity && !reacts && !p->material_count && !fvdeg__laws_set(&p->material.f)
+                        ? fvdeg__models_phi_sites
+                        : fvdeg__models_sites;
+    if (p->element_flux) scalar->faces = fvdeg__models_elements;
+    else if (is_plain && !moves && !scalar->behind) scalar->faces = fvdeg__models_diffusion;
+    else if (!scalar->behind)
+        scalar->faces = is_plain && p->flux == fvdeg_upwind ? fvdeg__models_upwind : fvdeg__models_two_point;
+    guard->may_sleep = guard->can_be_inert = scalar->faces == fvdeg__models_diffusion && !has_load && !reacts;
+}
+
+// Works out what the scalar scheme guarantees.
 static void fvdeg__solver_judge(fvdeg_solver *s) {
     static const struct {
         fvdeg_flux_fn *fn;
@@ -10594,7 +10853,6 @@ static void fvdeg__solver_judge(fvdeg_solver *s) {
                  {fvdeg_upstream, "upstream"}};
     fvdeg__system *sys = &s->sys;
     const fvdeg_problem *p = &sys->problem;
-    fvdeg__scalar *scalar = (fvdeg__scalar *)sys->model;
     fvdeg__traits traits = fvdeg__solver_traits(p);
     fvdeg_flux_fn *flux = p->flux;
     int is_known = 0, splits, orders, admissible = !p->element_flux && !(sys->v.negative && traits.diffusion);
@@ -10619,10 +10877,7 @@ static void fvdeg__solver_judge(fvdeg_solver *s) {
         if ((logarithmic || traits.vanishes) && !(admissible && splits))
             ((fvdeg__guard *)s->newton.guard)->keeps = FVDEG__KEEPS_SIGN;
     }
-    if (scalar->behind) return;
-    scalar->faces = p->element_flux ? fvdeg__models_elements : fvdeg__models_two_point;
-    if (!p->element_flux && is_known && orders && !traits.moves && !traits.only_k && !sys->v.contacts)
-        scalar->faces = fvdeg__models_diffusion;
+    fvdeg__solver_choose_loops(s, is_known && orders && !traits.only_k && traits.diffusion, traits.moves);
 }
 
 static void fvdeg__solver_write_note(fvdeg_solver *s) {
@@ -10659,6 +10914,9 @@ static fvdeg_status fvdeg__solver_finish(fvdeg_solver *s, fvdeg_error *err) {
     if (guard) {
         guard->reach = FVDEG__TAKE(&s->pool, fvdeg__reach, sys->problem.material_count + 1);
         guard->start = FVDEG__TAKE(&s->pool, int, sys->v.nodes + 2);
+        guard->runs = FVDEG__TAKE(&s->pool, int, sys->v.nodes + sys->v.faces + 8);
+        guard->is_alive = FVDEG__TAKE(&s->pool, unsigned char, 2 * sys->v.nodes + sys->v.faces);
+        guard->is_awake = guard->is_alive ? guard->is_alive + sys->v.nodes : NULL;
         guard->item = FVDEG__TAKE(&s->pool, int, 2 * sys->v.faces + sys->v.sites + sys->terms);
     }
     s->newton.anchor = s->spare, s->newton.carry_on = fvdeg__newton_continue;
@@ -10668,7 +10926,7 @@ static fvdeg_status fvdeg__solver_finish(fvdeg_solver *s, fvdeg_error *err) {
         for (int i = 0; i < sys->terms; i++) sys->term[i].data = sys->u[sys->term[i].row];
     if (guard) {
         s->newton.guard = guard, s->newton.safeguards = &fvdeg__guard_all;
-        s->review = fvdeg__solver_review;
+        s->review = fvdeg__solver_review, guard->load = sys->load;
         fvdeg__guard_list(guard, sys);
         FVDEG__TRY(fvdeg__solver_review(s, err));
     }
@@ -10724,7 +10982,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
     own = (fvdeg_material *)sys->laws[index + 1].material, old = *own;
     FVDEG__TRY(fvdeg__models_in_material(index + 1, fvdeg__laws_check(material, err), err));
     FVDEG__REQUIRE(!material->soil.model == !own->soil.model, "a soil can only be replaced by a soil");
-    FVDEG__REQUIRE(sys->load || !(fvdeg__solver_material_needs(material) & FVDEG__SOURCES),
+    FVDEG__REQUIRE(sys->load || solver->review || !(fvdeg__solver_material_needs(material) & FVDEG__SOURCES),
                    "a lean solver that was made without sources cannot take one");
     *own = *material, own->name = NULL, own->tag = old.tag;
     memcpy(own->tensor, old.tensor, sizeof old.tensor);
@@ -10808,6 +11066,7 @@ FVDEG_API fvdeg_status fvdeg_restore(fvdeg_solver *solver, const void *bytes, si
 static fvdeg_status fvdeg__solver_evaluate(fvdeg_solver *s, const fvdeg_real *u, fvdeg_real t, fvdeg_real sigma,
                                            fvdeg_error *err) {
     s->in_step = 0, s->sys.sigma = sigma;
+    fvdeg__models_wake(&s->sys);
     if (s->history) memset(s->sys.extra, 0, (size_t)s->sys.rows * sizeof *u);
     FVDEG__TRY(fvdeg__models_prepare(&s->sys, t, err));
     return fvdeg__models_evaluate(&s->sys, u) ? fvdeg__status(err, FVDEG_OK) : fvdeg__models_explain(&s->sys, u, err);
@@ -11056,7 +11315,7 @@ static int fvdeg__results_is_equilibrium(fvdeg_solver *s, int node, const fvdeg_
     const fvdeg__volumes *v = &sys->v;
     const fvdeg_sample *at = ((const fvdeg__scalar *)sys->model)->at;
     fvdeg__local local = fvdeg__guard_local(&s->newton, node);
-    fvdeg_real net = -sys->load[node], size = 0, slope;
+    fvdeg_real net = sys->load ? -sys->load[node] : 0, size = 0, slope;
     for (const int *item = local.item; item < local.end; item++) {
         int index = *item / 4, kind = *item % 4;
         fvdeg_real part;
