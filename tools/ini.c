@@ -57,7 +57,8 @@ static section *open_section(ini *file, const char *heading, const char *place) 
     }
     if (file->count == INI_MAX_ITEMS) fail("%s: more than %d sections", place, INI_MAX_ITEMS);
     place = format("%s: [%s%s%s]", place, title, *name ? " " : "", name);
-    *APPEND(file->sections, file->count) = (section){(section_kind)kind, name, place, NULL, 0};
+    *APPEND(file->sections, file->count) =
+        (section){(section_kind)kind, name, place, extend(NULL, 0, sizeof(entry)), 0};
     return file->sections + file->count - 1;
 }
 

@@ -13,7 +13,7 @@ const char *picture_caption(const picture *p, const frame *f) {
     const char *when = p->is_steady ? "steady state"
                                     : format("t = %s%s%s", short_number(f->time, 3), *p->t_unit ? " " : "", p->t_unit);
     if (p->s->normal < 0) return when;
-    return format("%s, %c = %s", when, "xyz"[p->s->normal], short_number(p->s->level, 4));
+    return format("%s, %c = %s", when, 'x' + p->s->normal, short_number(p->s->level, 4));
 }
 
 // Later curves are darker. Slides keep the first curve behind them, for comparison.

@@ -35,6 +35,7 @@ typedef struct {
     const fvdeg_mesh *mesh; // simplices
     pair_index points;
     facet *facets;
+    int facet_count;
 } builder;
 
 // The point where the slice cuts the edge between two vertices, or the vertex if they are one.
@@ -64,13 +65,13 @@ static void slice_cell(builder *b, const int *corners, int region, double top) {
     for (int i = 0; i < count[0]; i++)
         for (int j = 0; j < count[1]; j++) cut[cuts++] = point_between(b, side[0][i], side[1][j]);
     for (int i = 0; i + 2 < cuts; i++)
-        *APPEND(b->facets, b->s->triangle_count) = (facet){{cut[i], cut[i + 1], cut[i + 2]}, region};
+        *APPEND(b->facets, b->facet_count) = (facet){{cut[i], cut[i + 1], cut[i + 2]}, region};
 }
 
-static void find_edges(sheet *s, const facet *facets) {
+static void find_edges(sheet *s, const facet *facets, int count) {
     pair_index edges = pairs_new(s->point_count);
-    s->triangles = take((size_t)s->triangle_count, sizeof *s->triangles);
-    for (int t = 0; t < s->triangle_count; t++) {
+    s->triangles = take((size_t)count, sizeof *s->triangles), s->triangle_count = count;
+    for (int t = 0; t < count; t++) {
         for (int i = 0; i < 3; i++) {
             int a = facets[t].points[i], b = facets[t].points[(i + 1) % 3];
             int e = s->triangles[t][i] = pair_number(&edges, a, b);
@@ -82,7 +83,7 @@ static void find_edges(sheet *s, const facet *facets) {
 }
 
 static void triangulate(sheet *s, const fvdeg_mesh *mesh) {
-    builder b = {s, mesh_simplices(mesh), {NULL, NULL, 0}, NULL};
+    builder b = {.s = s, .mesh = mesh_simplices(mesh)};
     fvdeg_mesh_info shape = fvdeg_mesh_describe(b.mesh);
     b.points = pairs_new(shape.vertices);
     for (int c = 0; c < shape.cells; c++) {
@@ -93,10 +94,10 @@ static void triangulate(sheet *s, const fvdeg_mesh *mesh) {
             continue;
         }
         for (int i = 0; i < 3; i++) f.points[i] = point_between(&b, corners[i], corners[i]);
-        *APPEND(b.facets, s->triangle_count) = f;
+        *APPEND(b.facets, b.facet_count) = f;
     }
-    if (!b.facets) fail("the slice at %c = %g misses the mesh", "xyz"[s->normal], s -> level);
-    find_edges(s, b.facets);
+    if (!b.facets) fail("the slice at %c = %g misses the mesh", 'x' + s->normal, s->level);
+    find_edges(s, b.facets, b.facet_count);
 }
 
 static int by_x(const void *a, const void *b) {
