@@ -41,8 +41,9 @@ static double down(const panel *p, double error) { return HEIGHT * (p->hi[1] - e
 
 static void draw_axes(FILE *svg, const panel *p) {
     static const double marks[] = {1, 2, 5};
+    const int kinds = p->hi[0] - p->lo[0] > 1.8 ? 1 : RACE_COUNT(marks); // a wide axis has room for decades only
     for (int decade = (int)floor(p->lo[0]); decade < p->hi[0]; decade++) {
-        for (int k = 0; k < RACE_COUNT(marks); k++) {
+        for (int k = 0; k < kinds; k++) {
             const double ms = marks[k] * pow(10, decade), x = across(p, log10(ms));
             if (x < 0 || x > WIDTH) continue;
             fprintf(svg, "<path d='M%.1f 0V%d' stroke='#e6e8eb'/><text x='%.1f' y='%d'>%g</text>\n", x, HEIGHT, x,
