@@ -800,8 +800,6 @@ FVDEG_API fvdeg_status fvdeg_write_vtu(const fvdeg_solver *solver, FILE *file, f
 
 FVDEG__INLINE fvdeg_real fvdeg__abs(fvdeg_real x) { return FVDEG__MATH(fabs)(x); }
 FVDEG__INLINE fvdeg_real fvdeg__sqrt(fvdeg_real x) { return FVDEG__MATH(sqrt)(x); }
-FVDEG__INLINE fvdeg_real fvdeg__exp(fvdeg_real x) { return FVDEG__MATH(exp)(x); }
-FVDEG__INLINE fvdeg_real fvdeg__log(fvdeg_real x) { return FVDEG__MATH(log)(x); }
 FVDEG__INLINE fvdeg_real fvdeg__min(fvdeg_real a, fvdeg_real b) { return a < b ? a : b; }
 FVDEG__INLINE fvdeg_real fvdeg__max(fvdeg_real a, fvdeg_real b) { return a > b ? a : b; }
 FVDEG__INLINE int fvdeg__finite(fvdeg_real x) { return fvdeg__abs(x) <= FVDEG__HUGE; }
@@ -813,6 +811,39 @@ FVDEG__INLINE int fvdeg__is_nan(fvdeg_real x) { return !(x <= FVDEG_INF); }
 FVDEG__INLINE fvdeg_real fvdeg__clamp(fvdeg_real x, fvdeg_real lo, fvdeg_real hi) {
     return fvdeg__min(hi, fvdeg__max(lo, x));
 }
+
+#ifdef FVDEG_FLOAT
+// Right to FLT_EPSILON, in a quarter of the flash that newlib's take, and faster.
+// e^x = 2^n e^r by Taylor's series; 2^n comes in two halves, so that it can overflow and underflow.
+static fvdeg_real fvdeg__exp(fvdeg_real x) {
+    float half[2], r;
+    int32_t n, bits[2];
+    if (!(fvdeg__abs(x) < 110)) return x < 0 ? 0 : x * FLT_MAX;
+    n = (int32_t)(x * 1.44269504f + 254.5f), r = (float)(n - 254);
+    bits[0] = n / 2 << 23, bits[1] = (n - n / 2) << 23;
+    memcpy(half, bits, sizeof half);
+    r = (x - r * 0.693359375f) + r * 2.12194440e-4f;
+    r += r * r * (0.5f + r * (1.0f / 6 + r * (1.0f / 24 + r * (1.0f / 120 + r * (1.0f / 720 + r * (1.0f / 5040))))));
+    return (1 + r) * half[0] * half[1];
+}
+
+// log(2^n (1 + f)) = n log 2 + 2 artanh(s), with s = f/(2 + f) and 1 + f between 1/sqrt 2 and sqrt 2.
+static fvdeg_real fvdeg__log(fvdeg_real x) {
+    const uint32_t low = 0x3f3504f3; // 1/sqrt 2
+    uint32_t bits;
+    float n = -127, f, s, z;
+    if (x < FLT_MIN) x /= FLT_EPSILON, n -= 23;
+    memcpy(&bits, &x, sizeof x);
+    if (bits - 1 >= 0x7f7fffff) return x == 0 ? -FVDEG_INF : x > 0 ? x : FVDEG__NAN;
+    bits += 0x3f800000 - low, n += (float)(bits >> 23), bits = (bits & 0x7fffff) + low;
+    memcpy(&f, &bits, sizeof f);
+    f -= 1, s = f / (2 + f), z = s * s;
+    return n * 0.693147181f + (f - s * (f - z * (2.0f / 3 + z * (2.0f / 5 + z * (2.0f / 7 + z * (2.0f / 9))))));
+}
+#else
+FVDEG__INLINE fvdeg_real fvdeg__exp(fvdeg_real x) { return exp(x); }
+FVDEG__INLINE fvdeg_real fvdeg__log(fvdeg_real x) { return log(x); }
+#endif
 
 // The range with "no bounds" spelled out.
 static inline fvdeg_range fvdeg__bounds(fvdeg_range range) {
@@ -3999,6 +4030,13 @@ static int fvdeg__volumes_line_end(const fvdeg_mesh *mesh, int cell, int side) {
     return mesh->start ? mesh->corner[2 * cell + side] : cell + side;
 }
 
+static fvdeg_real fvdeg__volumes_line_tensor(const fvdeg__volumes *v, int cell, int site) {
+    const fvdeg_problem *p = v->problem;
+    fvdeg_real tensor =
+        p->cell_tensors ? p->cell_tensors[cell] : fvdeg__volumes_material(p, v->material[site])->tensor[0][0];
+    return tensor > 0 ? tensor : 1;
+}
+
 static fvdeg_status fvdeg__volumes_line_build(fvdeg__volumes *v, fvdeg_error *err) {
     const fvdeg_mesh *mesh = v->mesh;
     v->x = mesh->x;
@@ -4023,10 +4061,8 @@ static fvdeg_status fvdeg__volumes_line_build(fvdeg__volumes *v, fvdeg_error *er
             fvdeg__volumes_set_site(v, site[k], node, mesh->region[c]);
             fvdeg__volumes_fill(v, site[k], c, fvdeg__volumes_shell(v, mesh->x[corner[k]], width / (k ? -2 : 2)));
         }
-        tensor = v->problem->cell_tensors ? v->problem->cell_tensors[c]
-                                          : fvdeg__volumes_material(v->problem, v->material[site[0]])->tensor[0][0];
-        if (v->faces)
-            fvdeg__volumes_set_face(v, c, site[0], site[1], fvdeg__abs(width) / (tensor > 0 ? area * tensor : area));
+        tensor = fvdeg__volumes_line_tensor(v, c, site[0]);
+        if (v->faces) fvdeg__volumes_set_face(v, c, site[0], site[1], fvdeg__abs(width) / (area * tensor));
     }
     for (int p = 0; p < v->patches; p++) {
         fvdeg__patch *patch = &v->patch[p];
@@ -4042,10 +4078,13 @@ static fvdeg_status fvdeg__volumes_line_build(fvdeg__volumes *v, fvdeg_error *er
 // The flow towards one end of a cell, at the given fraction of the way there from the other.
 static fvdeg_real fvdeg__volumes_line_q(const fvdeg__volumes *v, int cell, int side, int site, fvdeg_real fraction,
                                         fvdeg_real t) {
+    const fvdeg_velocity *velocity = &v->problem->velocity;
     fvdeg_real x[3] = {0, 0, 0}, q[3], to = v->mesh->x[fvdeg__volumes_line_end(v->mesh, cell, side)];
     fvdeg_real from = v->mesh->x[fvdeg__volumes_line_end(v->mesh, cell, !side)];
     x[0] = to + (1 - fraction) * (from - to);
-    fvdeg__volumes_velocity(v, cell, site, x, t, q);
+    memcpy(q, velocity->value, sizeof q);
+    if (velocity->fn) velocity->fn(x, t, q, velocity->user);
+    if (fvdeg__volumes_has_gravity(v, site)) q[0] = -fvdeg__volumes_line_tensor(v, cell, site);
     return (to > from ? q[0] : -q[0]) * fvdeg__volumes_weight(v, x[0]);
 }
 
@@ -5248,6 +5287,11 @@ static fvdeg_status fvdeg__linear_invert(fvdeg__linear *s, int i, fvdeg_error *e
             t = a[r * b + k];
             for (int c = 0; c < b && r != k; c++) a[r * b + c] -= t * a[k * b + c], x[r * b + c] -= t * x[k * b + c];
         }
+    }
+    for (; x < s->inverses + (i + 1) * b * b; x += b) { // rows stay sums of conservation laws, as multigrid needs
+        t = 0;
+        for (int c = 0; c < b; c++) t = fvdeg__max(t, fvdeg__abs(x[c]));
+        for (int c = 0; c < b; c++) x[c] /= t;
     }
     return FVDEG_OK;
 }
@@ -6513,7 +6557,7 @@ static int fvdeg__linear_iterate(fvdeg__linear *s, fvdeg__linear_task *task, fvd
 static void fvdeg__linear_balance(fvdeg__linear_krylov *k, const fvdeg_real *x, fvdeg_real *size) {
     fvdeg__linear_level *l = k->levels;
     const int b = k->block;
-    fvdeg__linear_gather(k, x, l->t); // blocks have a unit diagonal
+    fvdeg__linear_gather(k, x, l->t), l->kernels->scale(l->t, l->diagonal, l->t, NULL, l->n);
     fvdeg__linear_smooth(l, l->t, l->y);
     for (int c = 0; c < b; c++) size[c] = 0;
     for (int i = 0; i < k->active; i++) size[k->row[i] % b] = fvdeg__max(size[k->row[i] % b], fvdeg__abs(l->y[i]));
@@ -6788,7 +6832,7 @@ static fvdeg_status fvdeg__linear_auto_set_up(fvdeg__linear *s, fvdeg_error *err
     status = fvdeg__linear_graph_of(s->a, &g, &scratch, err);
     width = status ? 0 : fvdeg__linear_wave(&g);
     flat = dimension == 2 || (dimension != 3 && width * width <= 8 * n * s->block);
-    if (s->block > 1) direct = n * width <= (flat ? 2000000000 : 400000000);
+    if (s->block > 1) direct = n * width <= (flat ? 2000000000 : 40000000);
     else direct = width <= 12 || (n < 5000 && (flat || width <= 100));
     huge = s->block > 1 || (flat ? n > 600000 : n * width > 4000000);
     if (!status && !direct) status = fvdeg__linear_sweeps_set_up(s, &g, err);
@@ -7362,8 +7406,9 @@ static void fvdeg__models_tame(const fvdeg__system *sys, const fvdeg_real *base,
     for (int i = 0; i < sys->rows; i++) {
         const fvdeg_soil *soil = &sys->laws[sys->v.material[i]].material->soil;
         fvdeg_real dryness = -soil->alpha * base[i], share = (base[i] - u[i]) / base[i];
-        if (!(dryness > 1)) continue;
-        if (share < 0) {
+        if (!(dryness > 1)) {
+            if (-soil->alpha * (u[i] + soil->air_entry) > 2) u[i] = -2 / soil->alpha - soil->air_entry;
+        } else if (share < 0) {
             u[i] = fvdeg__max(u[i], base[i] * (dryness > 10 && r && r[i] <= 0 ? FVDEG__R(1.001) : 2));
         } else if (bend && share > FVDEG__R(0.1)) {
             fvdeg_real power = soil->n > 0 ? fvdeg__max(soil->n - 1, FVDEG__R(0.3)) : dryness;
@@ -7865,14 +7910,14 @@ typedef struct {
 
 // -- The laws.
 
-// Brooks and Corey 1964, with Burdine's permeabilities; p holds the law's number, the pore index and
-// the entry pressure. Each is a function of the saturation of its own phase.
+// Brooks and Corey 1964: s^(3 + 2/n), s^2 (1 - (1 - s)^(1 + 2/n)) and entry s^(-1/n), each with the s
+// of its own phase. p holds which of the three it is, the pore index n and the entry pressure.
 static fvdeg_real fvdeg__two_brooks_corey(const fvdeg_law *law, fvdeg_real s, fvdeg_real *slope) {
-    fvdeg_real wet = law->p[0] == 1 ? 1 - s : s,
-               m = law->p[0] == 2 ? -1 / law->p[1] : 3 - 2 * law->p[0] + 2 / law->p[1];
-    fvdeg_real power = fvdeg__exp(m * fvdeg__log(wet)) * (law->p[0] == 2 ? law->p[2] : 1);
+    const int i = (int)law->p[0];
+    const fvdeg_real m = i == 2 ? -1 / law->p[1] : 2 / law->p[1] + (i ? 1 : 3), wet = i == 1 ? 1 - s : s;
+    const fvdeg_real power = fvdeg__exp(m * fvdeg__log(wet)) * (i == 2 ? law->p[2] : 1);
     *slope = wet > 0 ? m * power / wet : 0;
-    if (law->p[0] != 1) return power;
+    if (i != 1) return power;
     *slope = s * (2 * (1 - power) + s * *slope);
     return s * s * (1 - power);
 }
@@ -7884,7 +7929,7 @@ static fvdeg_real fvdeg__two_law(const fvdeg__two *two, int i, fvdeg_real s, fvd
     const fvdeg_real *line = two->ends[i][end];
     fvdeg_material holds;
     fvdeg_laws laws;
-    if (!fvdeg__is_nan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
+    if (!isnan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
         value = line[0] + (*slope = line[1]) * (inside - (fvdeg_real)end);
     } else {
         holds.range.lo = 0, holds.range.hi = laws.scale = 1, laws.material = &holds;
@@ -7934,11 +7979,11 @@ static fvdeg_status fvdeg__two_settle_law(fvdeg__two *two, int i, fvdeg_error *e
     }
     if (!fvdeg__laws_set(law)) *law = fvdeg_linear(i < 2 ? 1 : 0);
     for (int end = 0; end < 2; end++) {
-        fvdeg_real *line = two->ends[i][end], in = end ? -step : step, near, edge, chord, steep;
+        fvdeg_real *line = two->ends[i][end], in = end ? -step : step, inner, edge, chord, steep;
         line[0] = FVDEG__NAN;
-        near = fvdeg__two_law(two, i, (fvdeg_real)end + in, &slope);
-        edge = fvdeg__two_law(two, i, (fvdeg_real)end, &steep), chord = (near - edge) / in;
-        if (i == 2 && !end && edge == FVDEG_INF) line[0] = near - slope * in, line[1] = slope;
+        inner = fvdeg__two_law(two, i, (fvdeg_real)end + in, &slope);
+        edge = fvdeg__two_law(two, i, (fvdeg_real)end, &steep), chord = (inner - edge) / in;
+        if (i == 2 && !end && edge == FVDEG_INF) line[0] = inner - slope * in, line[1] = slope;
         else if (!(fvdeg__abs(steep) <= 2 * fvdeg__abs(chord))) line[0] = edge, line[1] = chord;
     }
     for (int j = 0; j <= FVDEG__TWO_STEPS; j++) {
@@ -7962,8 +8007,7 @@ static fvdeg_status fvdeg__two_tabulate(fvdeg__two *two, fvdeg_real *table, fvde
         fvdeg_real u = two->d.phase[0].residual + two->span * (s - FVDEG__R(0.5) / FVDEG__TWO_STEPS);
         fvdeg__wetness at;
         fvdeg__two_sample(two, u, &at);
-        if (fvdeg__is_nan(at.f[0]))
-            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
+        if (isnan(at.f[0])) return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
         if (!table) continue;
         table += 3, table[0] = s;
         table[1] = table[-2] + at.k[1][0] * at.f[0] * (last - pc), table[2] = table[-1] + at.f[0] * (last - pc);
@@ -8025,8 +8069,8 @@ static void fvdeg__two_face(fvdeg__system *sys, const fvdeg_real *u, int face) {
     int a = fvdeg__volumes_node(v, v->end[2 * face]), b = fvdeg__volumes_node(v, v->end[2 * face + 1]);
     int is_open = b >= v->unknowns && two->open[b] > 0;
     const fvdeg__wetness *const at[2] = {&two->at[a], &two->at[is_open ? a : b]};
-    fvdeg_real ab[4] = {u[2 * a], u[2 * a + 1], u[2 * b], u[2 * b + 1]}, e[3] = {0, 0, 0}, g[2][6],
-               coupling = 1 / v->h[face];
+    const fvdeg_real ab[4] = {u[2 * a], u[2 * a + 1], u[2 * b], u[2 * b + 1]};
+    fvdeg_real e[3] = {0, 0, 0}, g[2][6], coupling = 1 / v->h[face];
     if (fvdeg__dot(two->d.gravity, two->d.gravity) > 0) fvdeg__volumes_offset(v, a, b, e);
     (two->table ? fvdeg__two_by_total : fvdeg__two_by_phase)(two, at, ab, fvdeg__dot(two->d.gravity, e),
                                                              coupling < 0 ? -1 : 1, g);
@@ -8061,30 +8105,34 @@ static fvdeg__term *fvdeg__two_partner(const fvdeg__system *sys, const fvdeg__te
     return index && sys->problem.boundaries[term->rule].condition == FVDEG_OUTFLOW ? &sys->term[index - 1] : NULL;
 }
 
-// Gives phase 0 its share f of the total flow through open boundaries. Where p is held, that flow is the
-// sum of the node's two rows.
-static void fvdeg__two_boundary(fvdeg__system *sys, const fvdeg_real *u) {
-    const fvdeg__two *two = (const fvdeg__two *)sys->model;
-    for (int pass = 0; pass < 2; pass++) // the rates first, which leave the sum of the rows alone
-        for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
-            fvdeg__term *other = fvdeg__two_partner(sys, term);
-            int node = term->row / 2;
-            if (!other || pass != (other->share > 0)) continue;
-            if (pass) {
-                term->flux = other->share *
-                             (node < sys->v.unknowns
-                                  ? two->at[node].f[0] * (sys->r[2 * node] + sys->r[2 * node + 1] - two->given[node])
-                                  : sys->r[2 * node]);
-                sys->each->held_size +=
-                    other->share * (sys->size[2 * node] + two->at[node].f[0] * sys->size[2 * node + 1]);
-                if (term->flux != 0) sys->each->loose = &term->flux;
-            } else {
-                fvdeg_real flow = other->data * sys->v.patch[term->patch].area, slope[2] = {two->at[node].f[1], 0};
-                term->flux = -fvdeg__species_add_loss(sys, 2, node, 0, u + 2 * node, -flow, two->at[node].f[0], slope);
-                other->flux = -fvdeg__species_add_loss(sys, 2, node, 1, u + 2 * node, flow, two->at[node].f[0], slope);
-            }
+// The total inflow at a node that holds p: the sum of its two rows, in which the storage cancels.
+static fvdeg_real fvdeg__two_needed(const fvdeg__system *sys, int node) {
+    return sys->r[2 * node] + sys->r[2 * node + 1] - ((const fvdeg__two *)sys->model)->given[node];
+}
+
+// Gives phase 0 its share of the flow through the open patches that hold p, or through the others.
+static void fvdeg__two_pass(fvdeg__system *sys, const fvdeg_real *u, int holds) {
+    for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
+        fvdeg__term *other = fvdeg__two_partner(sys, term);
+        int row = term->row, node = row / 2;
+        const fvdeg_real *f = ((const fvdeg__two *)sys->model)->at[node].f, slope[2] = {f[1], 0};
+        if (!other || holds != (other->share > 0)) continue;
+        if (holds) {
+            term->flux = other->share * (node < sys->v.unknowns ? f[0] * fvdeg__two_needed(sys, node) : sys->r[row]);
+            sys->each->held_size += other->share * (sys->size[row] + f[0] * sys->size[row + 1]);
+            if (term->flux != 0) sys->each->loose = &term->flux;
+        } else {
+            fvdeg_real flow = other->data * sys->v.patch[term->patch].area;
+            term->flux = -fvdeg__species_add_loss(sys, 2, node, 0, u + row, -flow, f[0], slope);
+            other->flux = -fvdeg__species_add_loss(sys, 2, node, 1, u + row, flow, f[0], slope);
         }
-    for (int slot = 0; slot < 2 * sys->v.pairs && !two->floats; slot++) {
+    }
+}
+
+// Where p is held, takes that share out of phase 0's row. Beyond a cell, the row says that u is the cell's.
+static void fvdeg__two_open(fvdeg__system *sys, const fvdeg_real *u) {
+    const fvdeg__two *two = (const fvdeg__two *)sys->model;
+    for (int slot = 0; slot < 2 * sys->v.pairs; slot++) {
         int node = fvdeg__volumes_paired(&sys->v, slot), other = fvdeg__volumes_paired(&sys->v, slot ^ 1);
         fvdeg_real *off = sys->jacobian.off + 4 * (size_t)slot, *own = sys->jacobian.diagonal + 4 * (size_t)node;
         if (two->open[node] == 0) continue;
@@ -8095,7 +8143,7 @@ static void fvdeg__two_boundary(fvdeg__system *sys, const fvdeg_real *u) {
     }
     for (int node = 0; node < sys->v.unknowns; node++) {
         const fvdeg_real *own = sys->jacobian.diagonal + 4 * (size_t)node, *f = two->at[node].f;
-        fvdeg_real flow = sys->r[2 * node] + sys->r[2 * node + 1] - two->given[node];
+        fvdeg_real flow = fvdeg__two_needed(sys, node);
         fvdeg_real slope[2] = {f[0] * (own[0] + own[2]) + f[1] * flow, f[0] * (own[1] + own[3])};
         if (two->open[node] > 0)
             fvdeg__species_add_loss(sys, 2, node, 0, u + 2 * node, -two->open[node], f[0] * flow, slope);
@@ -8130,8 +8178,9 @@ static void fvdeg__two_assemble(fvdeg__system *sys, const fvdeg_real *u) {
         for (int i = 0; i < 2 && bore->well.index > 0; i++) sys->each[i].loose = &sys->each[i].produced;
     }
     for (int face = 0; face < v->faces; face++) fvdeg__two_face(sys, u, face);
-    fvdeg__two_boundary(sys, u);
+    fvdeg__two_pass(sys, u, 0), fvdeg__two_pass(sys, u, 1);
     if (two->floats) sys->held[1] = FVDEG__STUCK, sys->each[1].produced -= two->excess;
+    else fvdeg__two_open(sys, u);
 }
 
 // Samples the rates, and sums those that enter, those that leave, and those that sources produce.
@@ -8456,16 +8505,17 @@ static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_re
     const fvdeg__system *sys = nw->sys;
     const unsigned char *held = sys->held;
     fvdeg_real *du = nw->du;
-    for (int again = 0;; again = 1) {
-        fvdeg_status status = nw->linear->factor(nw->linear, err);
+    for (fvdeg_real more = nw->stale && !nw->safeguards ? 8 * FVDEG__EPS : 0;; more = FVDEG__ROOT_EPS) {
         fvdeg_real sum = 0;
+        fvdeg_status status;
+        for (int i = 0; more > 0 && i < sys->rows; i++) *fvdeg__models_diagonal(sys, i) *= 1 + more;
+        status = nw->linear->factor(nw->linear, err);
         FVDEG__EACH (sys->rows_awake, i) du[i] = held[i] ? 0 : weight * x[i];
         if (!status) status = nw->linear->solve(nw->linear, du, tolerance, err);
         FVDEG__EACH (sys->rows_awake, i) sum += du[i] = held[i] ? 0 : du[i];
         if (!status && !fvdeg__finite(sum)) status = FVDEG__FAIL(err, FVDEG_SINGULAR, "the Jacobian is singular");
         if (status) memset(du, 0, (size_t)sys->rows * sizeof *du);
-        if (status != FVDEG_SINGULAR || again) return status;
-        for (int i = 0; i < sys->rows; i++) *fvdeg__models_diagonal(sys, i) *= 1 + FVDEG__ROOT_EPS;
+        if (status != FVDEG_SINGULAR || more == FVDEG__ROOT_EPS) return status;
     }
 }
 
@@ -10322,8 +10372,8 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err) {
 // Checks a problem, settles its defaults and puts a solver together; and what may change afterwards.
 // fvdeg_create_lean does only what every solver needs, and fvdeg_create adds the rest.
 
-// Where the two differ: choose settles what the problem leaves open and builds the volumes, and
-// finish, if there is one, adds to a solver that has its initial state.
+// It does so in two stages: choose settles what the problem leaves open and builds the volumes, and
+// finish adds to a solver that has its initial state.
 typedef fvdeg_status fvdeg__stage_fn(fvdeg_solver *s, fvdeg_error *err);
 
 // What a problem needs. This and the checks read the caller's description and not its copy, so that
@@ -10547,6 +10597,23 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
+// The smallest choices, unless others are named.
+static fvdeg_status fvdeg__solver_choose_lean(fvdeg_solver *s, const fvdeg_problem *p, fvdeg_error *err) {
+    fvdeg__system *sys = &s->sys;
+    FVDEG__REQUIRE(!p->point_source_count && !p->contact_count && !p->cell_means && !p->element_flux &&
+                       !p->cell_tensors && !p->cell_porosity,
+                   "point sources, contacts, cell data and element fluxes need fvdeg_create");
+    FVDEG__REQUIRE((p->volumes || p->mesh->dim == 1) &&
+                       (p->linear || (!p->volumes && p->mesh->grid[0] && !p->mesh->twin && !p->model.kind)),
+                   "a lean solver needs volumes and linear named, unless it is scalar and on a plain 1D box");
+    FVDEG__REQUIRE(p->time.step > 0 || (p->time.method && p->time.method != fvdeg_euler),
+                   "a lean solver needs time.step, or a method that chooses it");
+    if (!p->flux) sys->problem.flux = fvdeg_upwind;
+    if (!p->linear) sys->problem.linear = fvdeg_tridiagonal, sys->v.is_chain = 1;
+    s->method = p->time.method ? p->time.method() : fvdeg_euler();
+    return fvdeg__volumes_build(&sys->v, p->volumes ? p->volumes() : &fvdeg__volumes_line, err);
+}
+
 static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *given, int needs, fvdeg__stage_fn *choose,
                                         fvdeg_error *err) {
     fvdeg__system *sys = &s->sys;
@@ -10555,19 +10622,21 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *gi
     if (!given->model.kind) sys->model = FVDEG__TAKE(&s->pool, fvdeg__scalar, 1);
     FVDEG__TRY(fvdeg__solver_copy_entries(s, given, err));
     sys->kind = given->model.kind ? given->model.kind : &fvdeg__models_scalar;
-    if (needs & FVDEG__FLOW) sys->flow = fvdeg__volumes_flow;
+    if (needs & FVDEG__FLOW)
+        sys->flow =
+            choose || given->volumes || given->velocity.face_fluxes ? fvdeg__volumes_flow : fvdeg__volumes_line_flow;
     if (needs & FVDEG__SOILS) sys->tame = fvdeg__models_tame;
     if (needs & FVDEG__SOURCES)
         sys->add_sources = given->model.kind ? sys->kind->prepare : fvdeg__models_scalar_prepare;
     sys->t = p->time.start, sys->species = 1;
     sys->v.problem = p, sys->v.interfaces = FVDEG__BETWEEN_MATERIALS;
-    if (sys->kind->plan) FVDEG__TRY(sys->kind->plan(sys, err));
+    if (given->model.kind && sys->kind->plan) FVDEG__TRY(sys->kind->plan(sys, err));
     if (p->time.tolerance == 0) p->time.tolerance = FVDEG__R(1e-4);
     for (int i = 0; i < given->boundary_count; i++)
         FVDEG__REQUIRE(p->boundaries[i].species >= 0 && p->boundaries[i].species < sys->species,
                        "boundary %d: there is no species %d", i, p->boundaries[i].species);
     sys->v.species = sys->species;
-    status = choose(s, err);
+    status = choose ? choose(s, err) : fvdeg__solver_choose_lean(s, given, err);
     if (status && status != FVDEG_NO_MEMORY) return status;
     FVDEG__REQUIRE(sys->v.nodes <= INT_MAX / 8 / sys->species, "there are too many unknowns");
     sys->rows = sys->v.nodes * sys->species;
@@ -10630,28 +10699,8 @@ static fvdeg_solver *fvdeg__solver_make(const fvdeg_problem *problem, fvdeg__sta
     return s;
 }
 
-// -- The lean solver: the smallest choices, unless others are named.
-
-static fvdeg_status fvdeg__solver_choose_lean(fvdeg_solver *s, fvdeg_error *err) {
-    fvdeg__system *sys = &s->sys;
-    fvdeg_problem *p = &sys->problem;
-    int is_line = p->mesh->dim == 1 && !p->volumes;
-    FVDEG__REQUIRE(!p->point_source_count && !p->contact_count && !p->cell_means && !p->element_flux &&
-                       !p->cell_tensors && !p->cell_porosity,
-                   "point sources, contacts, cell data and element fluxes need fvdeg_create");
-    FVDEG__REQUIRE((is_line || p->volumes) &&
-                       (p->linear || (is_line && p->mesh->grid[0] && !p->mesh->twin && !p->model.kind)),
-                   "a lean solver needs volumes and linear named, unless it is scalar and on a plain 1D box");
-    FVDEG__REQUIRE(p->time.step > 0 || (p->time.method && p->time.method != fvdeg_euler),
-                   "a lean solver needs time.step, or a method that chooses it");
-    if (!p->flux) p->flux = fvdeg_upwind;
-    if (!p->linear) p->linear = fvdeg_tridiagonal, sys->v.is_chain = 1;
-    s->method = p->time.method ? p->time.method() : fvdeg_euler();
-    return fvdeg__volumes_build(&sys->v, is_line ? &fvdeg__volumes_line : p->volumes(), err);
-}
-
 FVDEG_API fvdeg_solver *fvdeg_create_lean(const fvdeg_problem *problem, fvdeg_error *err) {
-    return fvdeg__solver_make(problem, fvdeg__solver_choose_lean, NULL, err);
+    return fvdeg__solver_make(problem, NULL, NULL, err);
 }
 
 // -- The full solver.
