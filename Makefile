@@ -9,7 +9,7 @@ PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^.define FVDEG_VERSION_[A-Z]* //p' fvdeg.h | paste -s -d . -)
 
 WARNINGS = -std=c99 -Wall -Wextra -Wpedantic -Wshadow
-SANITIZE = -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE = -O1 -g -include assert.h -DFVDEG_ASSERT=assert -fsanitize=address,undefined -fno-sanitize-recover=all
 FLAGS_float = -DFVDEG_FLOAT
 FLAGS_portable = -DFVDEG_NO_SIMD
 FLAGS_sanitize = $(SANITIZE)

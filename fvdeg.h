@@ -1,4 +1,147 @@
-/* fvdeg.h - finite volumes for nonlinear, degenerate convection-diffusion */
+/* fvdeg.h - finite volumes for nonlinear, degenerate convection-diffusion
+   One header, C99 or C++11, libc and libm only. MIT licence or public domain: see the end.
+
+QUICK START
+
+   In exactly one source file, define FVDEG_IMPLEMENTATION before the include. Link with -lm.
+
+      #define FVDEG_IMPLEMENTATION
+      #include "fvdeg.h"
+
+      static fvdeg_real bump(const fvdeg_real *x, fvdeg_real t, void *user) { return fabs(x[0]) < 0.2; }
+
+      int main(void) { // the porous medium equation u_t = (u^2)_xx
+          fvdeg_error err;
+          fvdeg_mesh *mesh = fvdeg_mesh_box(&(fvdeg_box){.lo = {-1}, .hi = {1}, .cells = {200}}, &err);
+          fvdeg_solver *s = fvdeg_create(&(fvdeg_problem){
+              .mesh = mesh, .material.phi = fvdeg_power(2), .initial.fn = bump}, &err);
+          if (!s || fvdeg_advance(s, 0.1, &err) || fvdeg_write_csv(s, stdout, &err))
+              return fprintf(stderr, "%s\n", err.text), 1;
+          fvdeg_free(s);
+          fvdeg_mesh_free(mesh);
+      }
+
+   The declarations below this manual are the reference. Search for ">>mesh" and so on to move between sections.
+
+THE EQUATION
+
+      d/dt b(u) + div( q f(u) - tensor grad phi(u) ) + reaction(u) = source
+
+   in 1D, 2D or 3D, also in cylindrical and spherical coordinates. b and phi must not fall, but either may be flat,
+   at a point or over an interval. Give k = phi' instead if phi has no closed form. Laws and tensor belong to a
+   material, and may jump from one region of the mesh to the next; u is continuous there.
+
+      heat              .phi = fvdeg_linear(diffusivity)
+      porous medium     .phi = fvdeg_power(m)
+      Stefan            .phi = fvdeg_melting(latent, solid, liquid); u is the enthalpy
+      Richards          .soil = {.model = fvdeg_van_genuchten, ...}; u is the head, and the last axis points up
+      sedimentation     .f.fn and .phi.fn, with problem.velocity.value
+      two-phase flow    problem.model = fvdeg_two_phase_model(&description)
+      any N species     problem.model = fvdeg_species_model(&description)
+
+CONVENTIONS
+
+   Descriptions are plain structs in which zero is a good default. In C++, start from "fvdeg_problem p = {};" and
+   assign. Meshes and solvers are opaque, and the caller frees them: solvers first.
+
+   A call that can fail returns a status (FVDEG_OK is 0) or a null handle, and writes a sentence to its last argument.
+   The library never prints, exits or aborts. A solver that has failed holds its last accepted state.
+
+   No tolerance depends on the units. A law's slope is optional; differences cost two more calls. A law must be
+   right only over the values that the solution takes: where an iterate finds it to be NaN or falling, the solver
+   stays on the good side. If it must not even be called outside some range, set material.range.
+
+   All memory is taken when an object is made; stepping allocates nothing. There is no global state: each solver
+   may run on a thread of its own, and they may share a mesh. (With fvdeg_memory, give each thread its own.)
+
+BOUNDARIES
+
+   The boundary is closed unless problem.boundaries says otherwise. An entry picks facets by name or tag.
+
+      u given           .condition = FVDEG_DIRICHLET, .data = ...
+      flux given        .condition = FVDEG_INFLOW, .data = ...
+      Robin, radiation  .condition = FVDEG_INFLOW, .rate.fn = ...
+      free drainage     .condition = FVDEG_OUTFLOW
+      rain, drying      .condition = FVDEG_INFLOW, .data = ..., .limit = {driest head, depth of ponding}
+      seepage face      .condition = FVDEG_INFLOW, .limit = {-FVDEG_INF, 0}
+
+   Give both ends of a limit: ".limit.hi = 0" alone is a zeroed struct, and so no limit. Where entries meet at a
+   node, a Dirichlet value wins, and of two the later. It takes effect with the first step, not at the start.
+
+CHOOSING A SCHEME
+
+   Name nothing, and the library picks what is consistent on your mesh and tensor. fvdeg_describe says what, and why.
+
+      volumes            needs                                        keeps
+      fvdeg_voronoi      a box with a diagonal tensor, or a Delaunay  mass and bounds
+                         mesh (mended in 2D) with a scalar one
+      fvdeg_cells        a box likewise, acute triangles, or other    mass and bounds; Dirichlet data are weak,
+                         orthogonal cells                             so an outflow boundary may ignore them
+      fvdeg_barycentric  nothing                                      mass; with fvdeg_positive also u >= 0
+
+   The default is the first row if it fits, else the third: there with fvdeg_godunov, plus fvdeg_positive if k(0) = 0,
+   or for a soil with fvdeg_upstream. Those are of first order wherever something flows or k varies. Volumes that
+   you name and that do not fit are refused, unless problem.insist is set. Few meshes of tetrahedra fit the first.
+
+   On the first two, the default flux is fvdeg_local_dirichlet (Eymard, Fuhrmann and Gaertner 2004): the exact flux of
+   the steady 1D problem between two nodes. It is of second order, keeps fronts sharp and a hydrostatic column at
+   rest, and costs from two to ten times what fvdeg_upwind or fvdeg_godunov do, which are of first order.
+
+   With a monotone flux on volumes that fit, each implicit Euler step has exactly one solution, whatever its length.
+   Newton's method finds it with these safeguards, in turn: bounds, a better variable than u, nonlinear Gauss-Seidel,
+   a line search, continuation in the length of the step, and last a cut of the step. fvdeg_count tells which were
+   needed. u stays within its data unless a source, an inflow, or a flow into a wall or another material raises it.
+
+   f's turning points are found by sampling at 1/64 of the spread of the data, so a narrower wiggle can be missed.
+
+TIME
+
+   With no time.step, steps follow an estimate of their error (time.tolerance), by backward differences of order 1 to
+   5; for systems, up to 2. Mass is kept to rounding after every step, and so are bounds that implicit Euler keeps,
+   if they are constants. The error is that of b(u), as a root mean square over the domain: the head in very dry or
+   in saturated soil is known less well. List sudden changes of the data in time.jumps: a short pulse may otherwise be
+   stepped over. With time.step, the default is implicit Euler. The explicit methods divide a step that is unstable.
+
+   fvdeg_steady needs no good guess. If nothing fixes the level of u, the state keeps the mass that it has.
+
+   Between calls you may change whatever your callbacks read, or use fvdeg_set_values, fvdeg_set_boundary and
+   fvdeg_set_material. Prefer those for a sudden change, as they also restart the method.
+
+LINEAR SOLVERS
+
+   The default is tridiagonal, band or sparse LU for small problems; an iteration with LU in reserve for larger ones;
+   and beyond about 10,000 nodes in 3D or 600,000 in 2D, an iteration with multigrid alone. That may stall on a matrix
+   that is far from monotone: then name fvdeg_sparse_lu. All can be used alone. problem.linear takes your own solver,
+   and fvdeg_residual hands the equations to another integrator.
+
+FIRMWARE
+
+   Define FVDEG_FLOAT, FVDEG_NO_MALLOC, FVDEG_NO_STDIO, FVDEG_NO_MESSAGES and FVDEG_STATIC, let the linker drop unused
+   sections, point box.memory and problem.memory to one fvdeg_memory with a buffer, and call fvdeg_create_lean. In 1D,
+   FVDEG_LEAN_BYTES is enough. Otherwise make the solver once on the host, and read memory.needed. After
+   FVDEG_NO_MEMORY that is what was asked for so far: for a lean 1D solver, all that it needs.
+
+   A lean solver links only what its problem names. It defaults to fvdeg_upwind and implicit Euler, so it needs
+   time.step (or fvdeg_bdf); off a plain 1D box it needs volumes and linear named too. Its safeguards are a line
+   search and cuts, so set material.range. It has no point sources, contacts, data per cell, cell means, element
+   fluxes, explicit methods or steady states of closed domains.
+
+   problem.iterations_per_call bounds the work of a call. fvdeg_advance_by keeps small steps exact over years, also in
+   single precision. fvdeg_save and fvdeg_restore carry a run across deep sleep.
+
+MACROS (the same in every file that includes the header, apart from the first)
+
+      FVDEG_IMPLEMENTATION  compiles the library into this file
+      FVDEG_STATIC          makes it private to this file
+      FVDEG_FLOAT           single precision throughout
+      FVDEG_NO_STDIO        no readers or writers
+      FVDEG_NO_MALLOC       memory comes from fvdeg_memory alone
+      FVDEG_NO_MESSAGES     errors have a status but no sentence
+      FVDEG_NO_SIMD         portable kernels only
+      FVDEG_ASSERT(c)       checks the library's own invariants; off by default
+
+   Do not compile the implementation with -ffast-math: it relies on NaN, infinity and compensated sums.
+*/
 
 #ifndef FVDEG_H
 #define FVDEG_H
@@ -9,8 +152,8 @@
 #include <stdio.h>
 #endif
 
-#define FVDEG_VERSION_MAJOR 0
-#define FVDEG_VERSION_MINOR 9
+#define FVDEG_VERSION_MAJOR 1
+#define FVDEG_VERSION_MINOR 0
 #define FVDEG_VERSION_PATCH 0
 
 #if defined(FVDEG_STATIC) && defined(__GNUC__)
@@ -205,7 +348,7 @@ FVDEG_API fvdeg_flux_fn fvdeg_local_dirichlet;    // exact for the steady 1D pro
 FVDEG_API fvdeg_flux_fn fvdeg_upwind;             // monotone if f is nondecreasing
 FVDEG_API fvdeg_flux_fn fvdeg_godunov;            // monotone
 FVDEG_API fvdeg_flux_fn fvdeg_engquist_osher;     // monotone
-FVDEG_API fvdeg_flux_fn fvdeg_lax_friedrichs;     // monotone
+FVDEG_API fvdeg_flux_fn fvdeg_lax_friedrichs;     // the local form; monotone, but slow, and jumps where f has a kink
 FVDEG_API fvdeg_flux_fn fvdeg_scharfetter_gummel; // exact for linear laws; secants otherwise
 FVDEG_API fvdeg_flux_fn fvdeg_centred;            // second order; monotone if h |q f'| <= 2 k
 FVDEG_API fvdeg_flux_fn fvdeg_midpoint;           // upwind f, with k((a + b)/2) (a - b)/h
@@ -265,9 +408,9 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_arrays(const fvdeg_arrays *arrays, fvdeg_error 
 // A uniform 2D box with each cell cut into 14 triangles, acute if the cell is a square (FVCA5
 // family 1), and each of those into cuts^2 similar ones.
 FVDEG_API fvdeg_mesh *fvdeg_mesh_acute(const fvdeg_box *box, int cuts, fvdeg_error *err);
-// Halves every edge. Tags and names carry over, and a box stays a box.
+// Halves every edge. Tags and names carry over, but not centres, and a box stays a box.
 FVDEG_API fvdeg_mesh *fvdeg_mesh_refine(const fvdeg_mesh *mesh, fvdeg_error *err);
-// Cuts every cell into simplices, conformingly and with the same vertices.
+// Cuts every cell into simplices, conformingly and with the same vertices. Fails on a badly warped hexahedron.
 FVDEG_API fvdeg_mesh *fvdeg_mesh_split(const fvdeg_mesh *mesh, fvdeg_error *err);
 FVDEG_API void fvdeg_mesh_free(fvdeg_mesh *mesh); // accepts null
 
@@ -283,6 +426,7 @@ typedef int fvdeg_predicate(const fvdeg_real *x, void *user);
 
 // Moves the cells whose centre satisfies where into a region; adds the outer facets whose centre
 // does to a boundary. The name is copied and may be null. With a null where, they only set the name.
+// Tag a mesh before making a solver on it.
 FVDEG_API fvdeg_status fvdeg_mesh_tag_region(fvdeg_mesh *mesh, int tag, const char *name, fvdeg_predicate *where,
                                              void *user, fvdeg_error *err);
 FVDEG_API fvdeg_status fvdeg_mesh_tag_boundary(fvdeg_mesh *mesh, int tag, const char *name, fvdeg_predicate *where,
@@ -298,6 +442,7 @@ typedef struct fvdeg_mesh_info {
 
 FVDEG_API fvdeg_mesh_info fvdeg_mesh_describe(const fvdeg_mesh *mesh);
 FVDEG_API fvdeg_group fvdeg_mesh_group(const fvdeg_mesh *mesh, int index); // the mesh owns the name
+FVDEG_API fvdeg_group fvdeg_mesh_find(const fvdeg_mesh *mesh, int is_boundary, const char *name); // tag 0 if none
 FVDEG_API void fvdeg_mesh_vertex(const fvdeg_mesh *mesh, int vertex, fvdeg_real x[3]);
 // Writes the cell's corners and returns their number; 0 if there is no such cell.
 FVDEG_API int fvdeg_mesh_cell(const fvdeg_mesh *mesh, int cell, int corners[FVDEG_MAX_CORNERS]);
@@ -338,10 +483,9 @@ FVDEG_API fvdeg_status fvdeg_mesh_quality(const fvdeg_mesh *mesh, fvdeg_quality 
 // Pairs come in any order, and repeated ones add up.
 typedef struct fvdeg_matrix {
     int n, block, pairs; // block 0 means 1
-    const int *pair;     // in the Jacobian of a lean 1D solver: null, for (p, p + 1)
+    const int *pair;     // fvdeg_tridiagonal also takes null, for (p, p + 1), as in a lean 1D solver's Jacobian
     fvdeg_real *diagonal, *off;
-    int dimension;            // optional, to find an ordering sooner:
-    const fvdeg_real *points; // dimension coordinates for each of the n nodes
+    int dimension; // of the mesh that it comes from, which guides fvdeg_auto_linear; 0: unknown
 } fvdeg_matrix;
 
 // A solver for one matrix, which it borrows: the pattern stays, the values may change. To plug in
@@ -351,7 +495,7 @@ typedef struct fvdeg_linear_solver {
     // Takes in the matrix's current values. They must then stay until the last solve.
     fvdeg_status (*factor)(struct fvdeg_linear_solver *self, fvdeg_error *err);
     // Replaces the right-hand side x with the solution. An iterative solver may stop when the
-    // residual has fallen by the factor tolerance; 0 asks for all that the precision allows.
+    // residual, each row over its diagonal entry, has fallen by the factor tolerance; 0 asks for all that the precision allows.
     fvdeg_status (*solve)(struct fvdeg_linear_solver *self, fvdeg_real *x, fvdeg_real tolerance, fvdeg_error *err);
     void (*free)(struct fvdeg_linear_solver *self);
     long factorisations, iterations; // counters
@@ -373,7 +517,7 @@ FVDEG_API fvdeg_linear_fn fvdeg_auto_linear; // chooses among them, and reuses f
 // The velocity q: the first of these that is set. With none, soils feel gravity and nothing else
 // moves.
 typedef struct fvdeg_velocity {
-    const fvdeg_real *face_fluxes; // borrowed: what fvdeg_face_fluxes gave for the same volumes
+    const fvdeg_real *face_fluxes; // borrowed: from fvdeg_face_fluxes, for the same mesh and faces
     fvdeg_real (*stream)(const fvdeg_real *x, fvdeg_real t, void *user); // 2D: q = (d/dy, -d/dx)
     void (*fn)(const fvdeg_real *x, fvdeg_real t, fvdeg_real *q, void *user);
     fvdeg_real value[3];
@@ -536,7 +680,7 @@ typedef struct fvdeg_well {
     fvdeg_real impurity; // what it injects has the saturation 1 - impurity
 } fvdeg_well;
 
-// Two incompressible phases in a porous medium. Species 0 is the saturation u of the wetting phase,
+// Two incompressible phases in a porous medium, with one set of laws for the whole domain. Species 0 is the saturation u of the wetting phase,
 // species 1 the pressure p of the other; masses, fluxes, point sources and FVDEG_INFLOW are the
 // volumes of phase 0 and phase 1. The problem gives the initial u, the porosity, the permeability
 // (as tensors) and, as a material's source, the total volume injected or, if negative, produced.
@@ -577,6 +721,10 @@ typedef struct fvdeg_counters {
     long continuations;    // solves that were approached through easier ones
 } fvdeg_counters;
 
+// >>guard -----------------------------------------------------------------------------------------
+
+// Newton's safeguards for the scalar equation need no settings.
+
 // >>time ------------------------------------------------------------------------------------------
 
 FVDEG_API fvdeg_method_fn fvdeg_euler;          // implicit, first order
@@ -602,15 +750,15 @@ FVDEG_API fvdeg_solver *fvdeg_create(const fvdeg_problem *problem, fvdeg_error *
 FVDEG_API fvdeg_solver *fvdeg_create_lean(const fvdeg_problem *problem, fvdeg_error *err);
 FVDEG_API void fvdeg_free(fvdeg_solver *solver); // accepts null
 
-// Bytes that suffice for a 1D box and a lean solver on it with the default volumes, linear solver and
-// method. layers is material_count or, if more, the number of stretches of cells with a region tag;
-// their names may have 15 letters. The result is a multiple of 8.
+// Bytes, a multiple of 8, that suffice for a 1D box and a lean solver with the default volumes, linear
+// solver and method; a source takes one fvdeg_real more per node. layers is material_count or, if that is
+// more, the number of stretches of cells with a region tag. Their names may have 15 letters.
 #define FVDEG_LEAN_BYTES(nodes, layers, boundaries)                                                                    \
-    (((size_t)(nodes) * (24 * sizeof(fvdeg_real) + 4 * sizeof(int) + 3) +                                              \
-      (size_t)(layers) * (sizeof(fvdeg_material) + 40 * sizeof(fvdeg_real) + 24 * sizeof(void *)) +                    \
-      (size_t)(boundaries) * (sizeof(fvdeg_boundary) + 3 * sizeof(fvdeg_real)) + sizeof(fvdeg_problem) +               \
-      100 * sizeof(fvdeg_real) + 240 * sizeof(void *)) /                                                               \
-     8 * 8)
+    (8 * (((size_t)(nodes) * (23 * sizeof(fvdeg_real) + 4 * sizeof(int) + 3) +                                         \
+           (size_t)(layers) * (sizeof(fvdeg_material) + 32 * sizeof(fvdeg_real) + 14 * sizeof(void *) + 72) +          \
+           (size_t)(boundaries) * (sizeof(fvdeg_boundary) + 3 * sizeof(fvdeg_real)) + sizeof(fvdeg_problem) +          \
+           112 * sizeof(fvdeg_real) + 152 * sizeof(void *) + 384) /                                                    \
+          8))
 
 // Changes between steps follow. What they add to the mass is booked, so the balance still closes.
 
@@ -728,8 +876,10 @@ FVDEG_API fvdeg_status fvdeg_check_slopes(fvdeg_solver *solver, fvdeg_error *err
 // >>files -----------------------------------------------------------------------------------------
 
 #ifndef FVDEG_NO_STDIO
-// Reads Gmsh 2.2 and 4.1 (ASCII or binary), FVCA5 typ1 and typ2, or Triangle and TetGen (name any
-// one of the set's files).
+// Reads Gmsh 2.2 and 4.1 (ASCII or binary), FVCA5 typ1 and typ2, or Triangle and TetGen (name any one of the set's
+// files). Unused nodes and axes along which the mesh is level are dropped; a tilted surface is refused. Cells of
+// higher order count by their corners. A cell in several Gmsh groups goes to the smallest. For Triangle and TetGen
+// the region is the first attribute, and .edge wins over .poly.
 FVDEG_API fvdeg_mesh *fvdeg_mesh_read(const char *path, fvdeg_memory *memory, fvdeg_error *err);
 
 // The contents of a file; name tells the members of a Triangle or TetGen set apart by its ending.
@@ -975,6 +1125,10 @@ static fvdeg_status fvdeg__status(fvdeg_error *err, fvdeg_status status) {
         if (!(condition)) return FVDEG__FAIL(err, FVDEG_BAD_INPUT, __VA_ARGS__);                                       \
     } while (0)
 
+#define FVDEG__REQUIRE_SIZE(owner, field, prefix)                                                                      \
+    FVDEG__REQUIRE((owner)->field >= 0 && fvdeg__finite((owner)->field),                                               \
+                   "%s is %g, but must be finite and not negative", prefix #field, fvdeg__g((owner)->field))
+
 // Passes a failure on to the caller.
 #define FVDEG__TRY(call)                                                                                               \
     do {                                                                                                               \
@@ -1079,6 +1233,7 @@ static void fvdeg__pool_free(fvdeg__pool pool) {
         }
     }
     if (!memory) return;
+    FVDEG_ASSERT(pool.bytes <= (pool.is_scratch ? memory->scratch : memory->used));
     if (pool.is_scratch) memory->scratch -= pool.bytes;
     else if (!memory->buffer || memory->used == pool.start + pool.bytes) memory->used -= pool.bytes;
 }
@@ -1455,15 +1610,16 @@ static inline fvdeg_real fvdeg__laws_rate(const fvdeg_laws *laws, const fvdeg_ra
 
 // The rules that every soil keeps. A model shows its own by giving no number when they are broken.
 static fvdeg_status fvdeg__laws_check_soil(const fvdeg_soil *soil, fvdeg_range range, fvdeg_error *err) {
-    static const char names[][10] = {"theta_r", "theta_s", "alpha", "n", "ks", "air_entry", "storage"};
-    const fvdeg_real values[] = {soil->theta_r, soil->theta_s,   soil->alpha,  soil->n,
-                                 soil->ks,      soil->air_entry, soil->storage};
     fvdeg_real head = fvdeg__clamp(0, range.lo, range.hi);
     fvdeg_soil copy = *soil; // a callback that saw the caller's own might, for all a compiler knows, change it
     fvdeg_moisture full;
-    for (int i = 0; i < 7; i++)
-        FVDEG__REQUIRE(values[i] >= 0 && fvdeg__finite(values[i]), "soil.%s is %g, but must be finite and not negative",
-                       names[i], fvdeg__g(values[i]));
+    FVDEG__REQUIRE_SIZE(soil, theta_r, "soil.");
+    FVDEG__REQUIRE_SIZE(soil, theta_s, "soil.");
+    FVDEG__REQUIRE_SIZE(soil, alpha, "soil.");
+    FVDEG__REQUIRE_SIZE(soil, n, "soil.");
+    FVDEG__REQUIRE_SIZE(soil, ks, "soil.");
+    FVDEG__REQUIRE_SIZE(soil, air_entry, "soil.");
+    FVDEG__REQUIRE_SIZE(soil, storage, "soil.");
     FVDEG__REQUIRE(fvdeg__finite(soil->tortuosity), "soil.tortuosity must be finite");
     if (soil->table || soil->rows) {
         const fvdeg_real *row = soil->table;
@@ -2627,6 +2783,10 @@ static void fvdeg__mesh_prune(fvdeg_mesh *mesh) {
     mesh->groups = kept;
 }
 
+FVDEG_API fvdeg_group fvdeg_mesh_find(const fvdeg_mesh *mesh, int is_boundary, const char *name) {
+    return fvdeg_mesh_group(mesh, mesh && name ? fvdeg__mesh_find_group(mesh, is_boundary != 0, name, 0) : -1);
+}
+
 FVDEG_API fvdeg_status fvdeg_mesh_tag_region(fvdeg_mesh *mesh, int tag, const char *name, fvdeg_predicate *where,
                                              void *user, fvdeg_error *err) {
     int g = 0, corner[FVDEG_MAX_CORNERS];
@@ -2691,15 +2851,14 @@ FVDEG_API fvdeg_status fvdeg_mesh_tag_boundary(fvdeg_mesh *mesh, int tag, const 
 // Checks a box's counts, and sets those of the mesh.
 static fvdeg_status fvdeg__mesh_box_counts(fvdeg_mesh *mesh, const fvdeg_box *box, fvdeg_error *err) {
     FVDEG__REQUIRE(box, "the box is null");
-    mesh->vertices = mesh->cells = 1;
-    for (int d = 0; d < 3; d++) {
+    mesh->vertices = mesh->cells = 1, mesh->dim = box->cells[2] ? 3 : box->cells[1] ? 2 : 1;
+    for (int d = 0; d < mesh->dim; d++) {
         int n = box->cells[d];
-        if (d && !n) continue;
-        FVDEG__REQUIRE(n > 0 && d == mesh->dim, "box.cells[%d] must be positive", mesh->dim);
+        FVDEG__REQUIRE(n > 0, "box.cells[%d] must be positive", d);
         FVDEG__REQUIRE(n < INT_MAX / 8 / mesh->vertices, "the box has too many cells");
         mesh->facets = mesh->facets * n + 2 * mesh->cells;
         mesh->vertices *= n + 1, mesh->cells *= n;
-        mesh->grid[mesh->dim++] = n;
+        mesh->grid[d] = n;
         if (box->periodic[d]) mesh->periodic |= 1 << d;
     }
     return FVDEG_OK;
@@ -2754,9 +2913,10 @@ static void fvdeg__mesh_box_wall(fvdeg_mesh *mesh, int wall, int step) {
 }
 
 static fvdeg_status fvdeg__mesh_box(fvdeg_mesh *mesh, fvdeg_mesh **home, const fvdeg_box *box, fvdeg_error *err) {
+    int dim;
     FVDEG__TRY(fvdeg__mesh_box_counts(mesh, box, err));
-    mesh->pool = fvdeg__pool_new(box->memory, 0);
-    mesh->spare_groups = 2 * mesh->dim;
+    dim = mesh->dim, mesh->pool = fvdeg__pool_new(box->memory, 0);
+    mesh->spare_groups = 2 * dim;
     *home = FVDEG__TAKE(&mesh->pool, fvdeg_mesh, 1);
     mesh->x = FVDEG__TAKE(&mesh->pool, fvdeg_real, mesh->vertices * mesh->dim);
     mesh->region = FVDEG__TAKE(&mesh->pool, int, mesh->cells);
@@ -2766,8 +2926,8 @@ static fvdeg_status fvdeg__mesh_box(fvdeg_mesh *mesh, fvdeg_mesh **home, const f
     if (mesh->periodic) mesh->twin = FVDEG__TAKE(&mesh->pool, int, mesh->vertices);
     FVDEG__TRY(fvdeg__pool_check(&mesh->pool, err));
     mesh->facets = 0;
-    for (int d = 0, step = 1, cell_step = 1; d < mesh->dim; d++) {
-        const int n = mesh->grid[d], dim = mesh->dim;
+    for (int d = 0, step = 1, cell_step = 1; d < dim; d++) {
+        const int n = box->cells[d];
         FVDEG__TRY(fvdeg__mesh_box_lines(box, d, mesh->x + d, (size_t)step * (size_t)dim, err));
         for (int v = 0; v < mesh->vertices; v++) {
             int i = v / step % (n + 1);
@@ -4551,7 +4711,7 @@ static fvdeg_status fvdeg__volumes_voronoi_fill(fvdeg__volumes *v, fvdeg__dual *
                            v->dim, w->skew_at);
     if (v->negative)
         return FVDEG__FAIL(err, FVDEG_BAD_MESH,
-                           "the mesh is not Delaunay: %d Voronoi faces are negative, the worst at %p", v->negative,
+                           "the mesh is not Delaunay (negative Voronoi faces: %d, the worst at %p)", v->negative,
                            v->dim, v->worst_at);
     for (int site = 0; site < v->sites; site++)
         if (v->capacity[site] < 0)
@@ -4918,6 +5078,7 @@ static fvdeg_status fvdeg__volumes_cells_fill(fvdeg__volumes *v, const int *beyo
             FVDEG__TRY(fvdeg__volumes_join(v, &made, cell, other, half, err));
         }
     }
+    FVDEG_ASSERT(made.own_faces == v->own_faces && made.sites == v->sites && made.contacts == v->contacts);
     return fvdeg__volumes_cells_patches(v, &made, err);
 }
 
@@ -5098,6 +5259,8 @@ FVDEG__INLINE void fvdeg__linear_restore(unsigned mode) { (void)mode; }
 // Whether a pivot with this reciprocal will do.
 FVDEG__INLINE int fvdeg__linear_usable(fvdeg_real inverse) { return inverse != 0 && fvdeg__finite(inverse); }
 
+FVDEG__INLINE int fvdeg__linear_is_pivot(fvdeg_real x) { return fvdeg__abs(x) >= FVDEG__TINY && fvdeg__finite(x); }
+
 static fvdeg_status fvdeg__linear_singular(int row, fvdeg_error *err) {
     return FVDEG__FAIL(err, FVDEG_SINGULAR, "the pivot in row %d is zero or not finite", row);
 }
@@ -5128,8 +5291,8 @@ static fvdeg_status fvdeg__linear_chain_factor(fvdeg_linear_solver *self, fvdeg_
     fvdeg_real here = 0, there = 0; // what elimination takes from the rows i and j
     int i = 0, j = s->head.matrix->n - 1;
     self->factorisations++;
-    while (i < j && off[2 * i] == 0 && off[2 * i + 1] == 0 && diagonal[i] > FVDEG__TINY) i++;
-    while (i < j && off[2 * j - 1] == 0 && off[2 * j - 2] == 0 && diagonal[j] > FVDEG__TINY) j--;
+    while (i < j && off[2 * i] == 0 && off[2 * i + 1] == 0 && fvdeg__linear_is_pivot(diagonal[i])) i++;
+    while (i < j && off[2 * j - 1] == 0 && off[2 * j - 2] == 0 && fvdeg__linear_is_pivot(diagonal[j])) j--;
     s->first = i, s->last = j;
     for (int back = 0;; back ^= 1) {
         int e = 2 * i - back, next = i + 1 - 2 * back;
@@ -5224,8 +5387,7 @@ static fvdeg_status fvdeg__linear_check(const fvdeg_matrix *m, fvdeg_error *err)
     b = m->block ? m->block : 1, most = INT_MAX / 8 / b / b;
     FVDEG__REQUIRE(m->n <= most && m->pairs <= most - m->n, "the matrix has too many entries");
     FVDEG__REQUIRE(m->diagonal && (!m->pairs || (m->pair && m->off)), "the matrix's pair, diagonal or off is null");
-    FVDEG__REQUIRE(!m->points || (m->dimension >= 0 && m->dimension <= 3), "the matrix's points have dimension %d",
-                   m->dimension);
+    FVDEG__REQUIRE(m->dimension >= 0 && m->dimension <= 3, "the matrix has the dimension %d", m->dimension);
     for (int p = 0; p < m->pairs; p++) {
         int i = m->pair[2 * p], j = m->pair[2 * p + 1];
         FVDEG__REQUIRE(i != j && i >= 0 && j >= 0 && i < m->n && j < m->n,
@@ -6221,6 +6383,9 @@ typedef struct {
     fvdeg_real ij, ji;
 } fvdeg__linear_edge;
 
+// The share of the dropped fill that goes to the diagonal; all of it makes the iteration erratic.
+#define FVDEG__LUMPED FVDEG__R(0.985)
+
 enum { FVDEG__DIRECTIONS = 8, FVDEG__LEVELS = 12, FVDEG__LEVEL_VECTORS = 8 };
 
 // One matrix of the multigrid hierarchy, with a system to solve. Isolated nodes pad n to a multiple of 16. On the
@@ -6263,7 +6428,7 @@ static int fvdeg__linear_pivots(const fvdeg__linear_level *l, int species, int k
         least = fvdeg__max(species > 1 ? 0 : fvdeg__min(row, column), FVDEG__R(FVDEG__ROOT_EPS));
         pivot = diagonal * fvdeg__max(least, fvdeg__abs(pivot * l->weight[i]));
         l->inverse[i] = inverse = 1 / pivot, l->rest[i] = diagonal - pivot;
-        sum = keep_sums ? fvdeg__min(-sum * inverse, 1) : -FVDEG__HUGE;
+        sum = keep_sums ? fvdeg__min(-FVDEG__LUMPED * sum * inverse, 1) : -FVDEG__HUGE;
         for (; first < e; first++) l->inverse[first->j] += first->ij * fvdeg__max(sum, -first->ji * inverse);
     }
     return -1;
@@ -6650,8 +6815,7 @@ static fvdeg_status fvdeg__linear_take_in(fvdeg__linear *s, fvdeg_error *err) {
         else *e++ = edge, number[edge.i] = number[edge.j] = 1;
     }
     for (int i = 0, n = s->n; i < n; i++) {
-        if (!(fvdeg__abs(diagonal[i]) >= FVDEG__TINY && fvdeg__finite(diagonal[i])))
-            return fvdeg__linear_singular(i, err);
+        if (!fvdeg__linear_is_pivot(diagonal[i])) return fvdeg__linear_singular(i, err);
         if (!number[i]) continue;
         k->row[active] = k->order[i], l->diagonal[active] = diagonal[k->order[i]];
         number[i] = active++;
@@ -6897,16 +7061,12 @@ typedef struct {
         for (int i = run_[0], end_ = run_[1]; i < end_; i++)
 
 typedef struct fvdeg__system {
-    fvdeg_problem problem;
     const struct fvdeg__model_kind *kind;
-    void *model;      // the kind's own state
-    fvdeg_laws *laws; // the scalar equation's, per material; else null
-    fvdeg__volumes v;
-    fvdeg_matrix jacobian;
+    void *model;              // the kind's own state
+    fvdeg_laws *laws;         // the scalar equation's, per material; else null
     int species, rows, terms; // row = node * species + k
         // The nodes and faces that are awake: all, unless a degenerate problem is inert in places.
     const int *nodes, *rows_awake, *faces;
-    int all_nodes[4], all_rows[4], all_faces[4];
     fvdeg_real asleep; // the sum of |B| over the other nodes
     int skips_size;    // size may lack the fluxes, as no test will look at it
     int is_identity;   // B is the capacity times u
@@ -6931,7 +7091,11 @@ typedef struct fvdeg__system {
     int varies;  // some data are functions, and so may depend on t
     int monotone;
     const char *flux_name;
+    int all_nodes[4], all_rows[4], all_faces[4];
     fvdeg_counters count;
+    fvdeg_matrix jacobian;
+    fvdeg__volumes v;
+    fvdeg_problem problem; // large members come last, as Thumb's short loads reach only 128 bytes
 } fvdeg__system;
 
 struct fvdeg__model_kind {
@@ -8421,8 +8585,8 @@ struct fvdeg__safeguards {
     int (*evaluate)(fvdeg__newton *nw);
     // Takes the step length * du from base in a better variable than u.
     void (*update)(fvdeg__newton *nw, fvdeg_real length);
-    // Improves w by nonlinear Gauss-Seidel.
-    void (*relax)(fvdeg__newton *nw);
+    // Improves on a step whose residual's ratio was fall, and returns the new ratio.
+    fvdeg_real (*improve)(fvdeg__newton *nw, fvdeg_real fall);
     // Moves w along du until the stored amount has changed by change; returns what is left of that.
     fvdeg_real (*shift)(fvdeg__newton *nw, fvdeg_real change, fvdeg_real most);
     // After a failure: says so if a node with much of the residual is stuck where the laws end.
@@ -8523,7 +8687,7 @@ static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_re
 static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real tolerance = FVDEG__R(1e-6);
-    if (nw->enough > 0) tolerance = fvdeg__clamp(FVDEG__R(0.5) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
+    if (nw->enough > 0) tolerance = fvdeg__clamp(FVDEG__R(0.7) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
     for (fvdeg__species *each = sys->each; each < sys->each + sys->species; each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
 
@@ -8558,52 +8722,12 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
     return fall;
 }
 
-// In a very long step the storage term drowns in the rounding of the fluxes, and Newton's steps miss
-// the mass. The response to a uniform source is the direction in which to mend that. A move that
-// is itself within that rounding ends the solve.
-static void fvdeg__newton_level(fvdeg__newton *nw) {
-    fvdeg__system *sys = nw->sys;
-    fvdeg_real lack = -sys->each->defect / sys->sigma;
-    int is_last = fvdeg__abs(lack) < 100 * FVDEG__ROOT_EPS * sys->each->amount && nw->stale >= 3 &&
-                  fvdeg__newton_open_row(sys, nw->tolerance, 128 * FVDEG__EPS) < 0;
-    FVDEG__EACH (sys->nodes, i) sys->jacobian.diagonal[i] *= 1 + 64 * FVDEG__EPS;
-    if (fvdeg__newton_solve_linear(nw, sys->v.capacity, sys->sigma, FVDEG__R(1e-6), NULL) == FVDEG_OK)
-        lack = nw->safeguards->shift(nw, lack, FVDEG_INF);
-    if (is_last && fvdeg__abs(lack) <= 16 * FVDEG__EPS * sys->each->amount) {
-        memset(sys->r, 0, (size_t)sys->rows * sizeof *sys->r);
-        sys->each->defect = -lack * sys->sigma;
-    } else {
-        fvdeg__newton_evaluate(nw);
-    }
-}
-
-// Adds the scalar equation's safeguards to a step whose ratio was fall, and returns the new ratio.
-// While the search is strict, a step that went uphill is taken back before relaxing, so that the
-// residual cannot rise and the relaxation's proof of convergence holds.
-static fvdeg_real fvdeg__newton_safeguard(fvdeg__newton *nw, fvdeg_real fall) {
-    const fvdeg__system *sys = nw->sys;
-    const fvdeg__species *each = sys->each;
-    if (!fvdeg__is_nan(fall) && (nw->level == FVDEG__RELAXING || nw->slow || nw->stale) && fvdeg__newton_is_near(nw)) {
-        if (sys->sigma > 0 && !fvdeg__newton_is_balanced(sys, 1) &&
-            (nw->stale >= 3 || fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2))
-            fvdeg__newton_level(nw);
-        return each->norm > 0 ? each->norm / each->old_norm : 0;
-    }
-    if (fall > FVDEG__R(0.5) && nw->slow && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
-    if (fvdeg__is_nan(fall) || (fall > FVDEG__R(0.5) && nw->stale >= 3)) nw->level = FVDEG__RELAXING;
-    if (nw->level != FVDEG__RELAXING) return fall;
-    if (fvdeg__is_nan(fall) || (fall > 1 && nw->stale >= FVDEG__PATIENCE - 3))
-        memcpy(nw->w, nw->base, (size_t)sys->rows * sizeof *nw->w);
-    nw->safeguards->relax(nw);
-    return fvdeg__newton_evaluate(nw);
-}
-
 static fvdeg_status fvdeg__newton_iterate(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg_status status = fvdeg__newton_direction(nw, err);
     fvdeg_real fall = FVDEG__NAN;
     if (status && (status != FVDEG_SINGULAR || !nw->safeguards)) return status;
     if (!status) fall = fvdeg__newton_search(nw);
-    if (nw->safeguards) fall = fvdeg__newton_safeguard(nw, fall);
+    if (nw->safeguards) fall = nw->safeguards->improve(nw, fall);
     nw->iteration++, nw->sys->count.newton_iterations++;
     if (fvdeg__is_nan(fall)) return fvdeg__models_explain(nw->sys, nw->w, err);
     nw->slow = fall > FVDEG__R(0.5) ? nw->slow + 1 : 0;
@@ -8616,10 +8740,10 @@ static fvdeg_status fvdeg__newton_iterate(fvdeg__newton *nw, fvdeg_error *err) {
 // Names the node with the largest residual.
 static fvdeg_status fvdeg__newton_give_up(fvdeg__newton *nw, fvdeg_error *err) {
     const fvdeg__system *sys = nw->sys;
-    int row = fvdeg__newton_open_row(sys, nw->tolerance, 8 * FVDEG__EPS);
+    int row = sizeof err->text > 1 ? fvdeg__newton_open_row(sys, nw->tolerance, 8 * FVDEG__EPS) : 0;
     fvdeg_real x[3];
     if (row < 0) row = 0;
-    for (int i = row; i < sys->rows; i += sys->species)
+    for (int i = row; i < sys->rows && sizeof err->text > 1; i += sys->species)
         if (fvdeg__abs(sys->r[i]) > fvdeg__abs(sys->r[row])) row = i;
     if (nw->safeguards) FVDEG__TRY(nw->safeguards->blame(nw, err));
     fvdeg__volumes_point(&sys->v, row / sys->species, x);
@@ -8692,7 +8816,7 @@ static fvdeg_status fvdeg__newton_run(fvdeg__newton *nw, fvdeg_error *err) {
     return status;
 }
 
-// >>safeguards ====================================================================================
+// >>guard =========================================================================================
 // What the structure of the scalar equation offers Newton's method: bounds that the solution keeps,
 // the range over which the laws hold, a better variable, and nonlinear Gauss-Seidel.
 
@@ -8778,7 +8902,7 @@ static fvdeg_real fvdeg__guard_extend(const fvdeg_laws *laws, fvdeg__reach *reac
     fvdeg_real to = fvdeg__clamp(u, reach->valid.lo, reach->valid.hi), gap = to - from;
     const char *name;
     if ((to >= reach->checked.lo && to <= reach->checked.hi) || !fvdeg__finite(gap)) return u;
-    steps = 1 + (int)(63 * fvdeg__abs(gap) / (fvdeg__abs(gap) + (reach->checked.hi - reach->checked.lo)));
+    steps = 1 + (int)(63 / (1 + (reach->checked.hi - reach->checked.lo) / fvdeg__abs(gap)));
     for (int i = steps - 1;; i--) {
         bad = i ? to - gap * (fvdeg_real)i / (fvdeg_real)steps : to;
         if (fvdeg__guard_fault(laws, *end, bad, &name)) break;
@@ -9235,11 +9359,16 @@ static void fvdeg__guard_doze(fvdeg__newton *nw) {
     else sys->asleep = 0;
 }
 
-// The residual of a scalar problem as an error in the stored density, over what is enough.
+// The residual of a scalar problem as an error in the stored density, over what is enough. That is a
+// bound; what a solve leaves is rough, and in a stiff step stands for less, by up to a factor of 4 here.
 static fvdeg_real fvdeg__guard_density_error(const fvdeg__newton *nw) {
     const fvdeg_real *r = nw->sys->r, *weight = nw->weight, scale = 1 / (nw->sys->sigma * nw->enough * nw->sys->volume);
+    const fvdeg_real *capacity = nw->sys->v.capacity, *diagonal = nw->sys->jacobian.diagonal, sigma = nw->sys->sigma;
     fvdeg_real sum = 0;
-    FVDEG__EACH (nw->sys->nodes, i) sum += (r[i] * scale) * (r[i] * scale) * weight[i];
+    FVDEG__EACH (nw->sys->nodes, i) {
+        fvdeg_real storage = nw->sys->is_identity ? sigma * capacity[i] / diagonal[i] : 1;
+        sum += (r[i] * scale) * (r[i] * scale) * weight[i] * fvdeg__clamp(storage, FVDEG__R(1.0 / 16), 1);
+    }
     return fvdeg__sqrt(sum);
 }
 
@@ -9253,7 +9382,7 @@ static int fvdeg__guard_evaluate(fvdeg__newton *nw) {
 
         FVDEG__EACH (sys->nodes, i) {
             if (is_alive[i]) continue;
-            if (fvdeg__abs(nw->w[i] - sys->u[i]) <= faint && is_partial) nw->w[i] = sys->u[i];
+            if (fvdeg__abs(nw->w[i] - sys->u[i]) <= faint) nw->w[i] = sys->u[i];
             else if (nw->w[i] != sys->u[i]) fvdeg__guard_rouse(guard, sys, i), roused = 1;
         }
         if (!is_partial) sys->asleep = 0;
@@ -9345,9 +9474,49 @@ static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
+// In a very long step the storage term drowns in the rounding of the fluxes, and Newton's steps miss
+// the mass. The response to a uniform source is the direction in which to mend that. A move that
+// is itself within that rounding ends the solve.
+static void fvdeg__guard_level(fvdeg__newton *nw) {
+    fvdeg__system *sys = nw->sys;
+    fvdeg_real lack = -sys->each->defect / sys->sigma;
+    int is_last = fvdeg__abs(lack) < 100 * FVDEG__ROOT_EPS * sys->each->amount && nw->stale >= 3 &&
+                  fvdeg__newton_open_row(sys, nw->tolerance, 128 * FVDEG__EPS) < 0;
+    FVDEG__EACH (sys->nodes, i) sys->jacobian.diagonal[i] *= 1 + 64 * FVDEG__EPS;
+    if (fvdeg__newton_solve_linear(nw, sys->v.capacity, sys->sigma, FVDEG__R(1e-6), NULL) == FVDEG_OK)
+        lack = nw->safeguards->shift(nw, lack, FVDEG_INF);
+    if (is_last && fvdeg__abs(lack) <= 16 * FVDEG__EPS * sys->each->amount) {
+        memset(sys->r, 0, (size_t)sys->rows * sizeof *sys->r);
+        sys->each->defect = -lack * sys->sigma;
+    } else {
+        fvdeg__newton_evaluate(nw);
+    }
+}
+
+// Adds the scalar equation's safeguards to a step whose ratio was fall, and returns the new ratio.
+// While the search is strict, a step that went uphill is taken back before relaxing, so that the
+// residual cannot rise and the relaxation's proof of convergence holds.
+static fvdeg_real fvdeg__guard_improve(fvdeg__newton *nw, fvdeg_real fall) {
+    const fvdeg__system *sys = nw->sys;
+    const fvdeg__species *each = sys->each;
+    if (!fvdeg__is_nan(fall) && (nw->level == FVDEG__RELAXING || nw->slow || nw->stale) && fvdeg__newton_is_near(nw)) {
+        if (sys->sigma > 0 && !fvdeg__newton_is_balanced(sys, 1) &&
+            (nw->stale >= 3 || fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2))
+            fvdeg__guard_level(nw);
+        return each->norm > 0 ? each->norm / each->old_norm : 0;
+    }
+    if (fall > FVDEG__R(0.5) && nw->slow && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
+    if (fvdeg__is_nan(fall) || (fall > FVDEG__R(0.5) && nw->stale >= 3)) nw->level = FVDEG__RELAXING;
+    if (nw->level != FVDEG__RELAXING) return fall;
+    if (fvdeg__is_nan(fall) || (fall > 1 && nw->stale >= FVDEG__PATIENCE - 3))
+        memcpy(nw->w, nw->base, (size_t)sys->rows * sizeof *nw->w);
+    fvdeg__guard_relax(nw);
+    return fvdeg__newton_evaluate(nw);
+}
+
 static const struct fvdeg__safeguards fvdeg__guard_all = {
-    fvdeg__guard_begin, fvdeg__guard_confine, fvdeg__guard_evaluate, fvdeg__guard_update,
-    fvdeg__guard_relax, fvdeg__guard_shift,   fvdeg__guard_blame};
+    fvdeg__guard_begin,   fvdeg__guard_confine, fvdeg__guard_evaluate, fvdeg__guard_update,
+    fvdeg__guard_improve, fvdeg__guard_shift,   fvdeg__guard_blame};
 
 // >>time ==========================================================================================
 // One loop steps every model with every method, lands on goals and jumps, cuts steps that fail, and
@@ -9358,9 +9527,6 @@ static const struct fvdeg__safeguards fvdeg__guard_all = {
 enum { FVDEG__INITIAL, FVDEG__IMPOSED, FVDEG__TURNOVER, FVDEG__PRODUCED, FVDEG__INFLOWS };
 
 struct fvdeg_solver {
-    fvdeg__system sys;
-    fvdeg__newton newton;
-    fvdeg__pool pool;
     size_t buffer_end; // memory->used when the set-up ended
     const struct fvdeg__method *method;
     void *history; // the method's own
@@ -9378,6 +9544,9 @@ struct fvdeg_solver {
     unsigned char last;                    // what newton.base holds of the last step
     fvdeg_error *note;                     // its text says what was chosen; null in a lean solver, as is
     fvdeg_status (*review)(fvdeg_solver *s, fvdeg_error *err); // which judges new laws
+    fvdeg__newton newton;
+    fvdeg__pool pool;
+    fvdeg__system sys;
 };
 
 // What an audit finds in newton.base.
@@ -9483,6 +9652,7 @@ static void fvdeg__time_impose(fvdeg_solver *s, int account) {
 }
 
 static void fvdeg__time_commit(fvdeg_solver *s) {
+    FVDEG_ASSERT(s->dt > 0);
     fvdeg__time_adopt(s);
     for (int j = 0; j < s->accounts * s->sys.species; j++) fvdeg__add(&s->ledger[j], s->booked[j]);
     s->time = fvdeg__time_end(s);
@@ -9855,13 +10025,13 @@ static void fvdeg__time_bdf_errors(fvdeg_solver *s, fvdeg_real error[3]) {
         for (int j = 0; j < 3; j++) error[j] = fvdeg__max(error[j], fvdeg__sqrt(sum[j]));
     }
     error[0] = order > 1 ? error[0] * s->dt / bdf->psi[order - 1] : FVDEG_INF;
-    error[1] *= order ? s->dt / bdf->psi[order] : FVDEG__R(0.25);
+    error[1] *= order ? s->dt / bdf->psi[order] : FVDEG__R(0.1);
     error[2] = has_next ? error[2] * s->dt / bdf->psi[order + 1] : FVDEG_INF;
 }
 
 // Chooses the order that allows the longest next step, and that step.
 static void fvdeg__time_bdf_adapt(fvdeg_solver *s, const fvdeg_real error[3]) {
-    static const fvdeg_real caution[3] = {4, 3, 4};
+    static const fvdeg_real caution[3] = {4, 3, FVDEG__R(3.5)};
     fvdeg__bdf *bdf = (fvdeg__bdf *)s->history;
     fvdeg_real best = 0;
     int order = bdf->order, rejected = error[1] > 1;
@@ -9919,7 +10089,7 @@ static fvdeg_status fvdeg__time_bdf_begin(fvdeg_solver *s, fvdeg_error *err) {
         fvdeg__time_bdf_predict(s);
     }
     nw->tolerance = fvdeg__time_newton_tolerance(s), nw->weight = bdf->weight, nw->enough = 0;
-    if (time->step == 0 && nw->safeguards) nw->enough = fvdeg__time_bdf_allowed(s, 0) / 5;
+    if (time->step == 0 && nw->safeguards) nw->enough = fvdeg__time_bdf_allowed(s, 0) / 3;
     else if (time->step == 0) nw->tolerance = fvdeg__max(nw->tolerance, time->tolerance / 1000);
     return FVDEG_OK;
 }
@@ -10358,8 +10528,10 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err) {
     status = fvdeg__time_find_steady(s, err);
     if (s->spare) s->newton.carry_on = fvdeg__newton_continue;
     for (int k = 0; k < sys->species; k++) sys->each[k].seen = sys->each[k].before_steady, sys->each[k].floor = 0;
-    if (s->spare) memcpy(sys->u, s->spare, bytes);
-    fvdeg__models_storage(sys, sys->u, sys->before);
+    if (s->spare && memcmp(sys->u, s->spare, bytes) != 0) {
+        memcpy(sys->u, s->spare, bytes);
+        fvdeg__models_storage(sys, sys->u, sys->before);
+    }
     s->in_step = 0, s->is_fresh = 1;
     if (s->newton.guard && status) ((fvdeg__guard *)s->newton.guard)->is_ready = 0;
     if (status) return status;
@@ -10436,14 +10608,12 @@ static fvdeg_status fvdeg__solver_check_boundary(const fvdeg_boundary *b, int in
 }
 
 static fvdeg_status fvdeg__solver_check(const fvdeg_problem *p, fvdeg_error *err) {
-    static const char names[][24] = {"time.step", "time.tolerance", "time.max_step", "flux_tolerance",
-                                     "newton_tolerance"};
-    const fvdeg_real values[] = {p->time.step, p->time.tolerance, p->time.max_step, p->flux_tolerance,
-                                 p->newton_tolerance};
     int dim = p->mesh->dim;
-    for (int i = 0; i < 5; i++)
-        FVDEG__REQUIRE(values[i] >= 0 && fvdeg__finite(values[i]), "%s is %g, but must be finite and not negative",
-                       names[i], fvdeg__g(values[i]));
+    FVDEG__REQUIRE_SIZE(p, time.step, "");
+    FVDEG__REQUIRE_SIZE(p, time.tolerance, "");
+    FVDEG__REQUIRE_SIZE(p, time.max_step, "");
+    FVDEG__REQUIRE_SIZE(p, flux_tolerance, "");
+    FVDEG__REQUIRE_SIZE(p, newton_tolerance, "");
     FVDEG__REQUIRE(fvdeg__finite(p->time.start), "time.start is no number");
     FVDEG__REQUIRE(p->material_count >= 0 && p->material_count < USHRT_MAX && (p->materials || !p->material_count),
                    "materials is null, or material_count is out of range");
@@ -10536,7 +10706,7 @@ static void fvdeg__solver_take(fvdeg_solver *s, int has_load) {
     s->ledger = FVDEG__TAKE_EACH(&s->pool, fvdeg__sum, s->accounts, n);
     s->booked = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, s->accounts, n);
     a->n = sys->v.nodes, a->block = n, a->pairs = sys->v.pairs, a->pair = sys->v.pair;
-    a->dimension = sys->v.dim, a->points = sys->v.x;
+    a->dimension = sys->v.dim;
     a->diagonal = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, a->n, block);
     a->off = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, a->pairs, 2 * block);
 }
@@ -10583,7 +10753,7 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     s->newton.sys = sys;
     s->goal.hi = s->time.hi = s->cut_time = sys->t;
     for (int site = 0; site < sys->v.sites; site++) sys->volume += sys->v.volume[site];
-
+    fvdeg__models_wake(sys);
     if (sys->flow) sys->flow(&sys->v, sys->t);
     for (int k = 0; k < sys->species; k++) {
         sys->each[k].bounds = fvdeg__bounds(sys->each[k].bounds);
@@ -12545,3 +12715,33 @@ FVDEG_API fvdeg_status fvdeg_write_vtu(const fvdeg_solver *solver, FILE *file, f
 // >>end ===========================================================================================
 
 #endif // FVDEG_IMPLEMENTATION
+
+/*
+fvdeg is offered under two licences. Take whichever you prefer.
+
+A. The MIT licence
+
+Copyright (c) 2026 The fvdeg developers
+
+Permission is hereby granted, free of charge, to any person obtaining a copy of this software and
+associated documentation files (the "Software"), to deal in the Software without restriction,
+including without limitation the rights to use, copy, modify, merge, publish, distribute,
+sublicense, and/or sell copies of the Software, and to permit persons to whom the Software is
+furnished to do so, subject to the following conditions:
+
+The above copyright notice and this permission notice shall be included in all copies or
+substantial portions of the Software.
+
+THE SOFTWARE IS PROVIDED "AS IS", WITHOUT WARRANTY OF ANY KIND, EXPRESS OR IMPLIED, INCLUDING BUT
+NOT LIMITED TO THE WARRANTIES OF MERCHANTABILITY, FITNESS FOR A PARTICULAR PURPOSE AND
+NONINFRINGEMENT. IN NO EVENT SHALL THE AUTHORS OR COPYRIGHT HOLDERS BE LIABLE FOR ANY CLAIM,
+DAMAGES OR OTHER LIABILITY, WHETHER IN AN ACTION OF CONTRACT, TORT OR OTHERWISE, ARISING FROM, OUT
+OF OR IN CONNECTION WITH THE SOFTWARE OR THE USE OR OTHER DEALINGS IN THE SOFTWARE.
+
+B. The public domain
+
+The authors dedicate this software to the public domain, and give up all copyright and related
+rights in it, for good and as far as the law allows. Anyone may copy, change, publish, use, compile,
+sell or distribute it, as source or in binary form, for any purpose and by any means, with or
+without this notice. The disclaimer above applies here too.
+*/

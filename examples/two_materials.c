@@ -11,8 +11,6 @@
 #define FVDEG_IMPLEMENTATION
 #include "fvdeg.h"
 
-#include <string.h>
-
 // The part of a bounding box that is to be tagged; size is relative to the box.
 typedef struct {
     fvdeg_mesh_info box;
@@ -34,15 +32,6 @@ static int in_middle(const fvdeg_real *x, void *user) {
     return r <= p->size;
 }
 
-// The boundary or region of this name; its count is 0 if the mesh has none.
-static fvdeg_group find(const fvdeg_mesh *mesh, const char *name, int is_boundary) {
-    for (int i = 0; i < fvdeg_mesh_describe(mesh).groups; i++) {
-        fvdeg_group group = fvdeg_mesh_group(mesh, i);
-        if (group.name && !strcmp(group.name, name) && group.is_boundary == is_boundary) return group;
-    }
-    return (fvdeg_group){0};
-}
-
 static int unused_tag(const fvdeg_mesh *mesh) {
     int tag = 1;
     for (int i = 0; i < fvdeg_mesh_describe(mesh).groups; i++)
@@ -53,9 +42,9 @@ static int unused_tag(const fvdeg_mesh *mesh) {
 // Tags what is missing. A part grows until it holds a facet or a cell, however coarse the mesh is.
 static fvdeg_status complete_tags(fvdeg_mesh *mesh, part p, fvdeg_error *err) {
     int tag = unused_tag(mesh);
-    for (p.size = 0.02; p.size < 2 && !find(mesh, "inlet", 1).count; p.size *= 2)
+    for (p.size = 0.02; p.size < 2 && !fvdeg_mesh_find(mesh, 1, "inlet").count; p.size *= 2)
         fvdeg_mesh_tag_boundary(mesh, tag, "inlet", at_low_end, &p, err);
-    for (p.size = 0.25; p.size < 2 && !find(mesh, "lens", 0).count; p.size *= 1.25)
+    for (p.size = 0.25; p.size < 2 && !fvdeg_mesh_find(mesh, 0, "lens").count; p.size *= 1.25)
         fvdeg_mesh_tag_region(mesh, tag, "lens", in_middle, &p, err);
     return err->status;
 }
@@ -66,7 +55,8 @@ static void report(const fvdeg_solver *s) {
     fvdeg_info info = fvdeg_describe(s);
     fvdeg_counters n = fvdeg_count(s);
     fvdeg_balance b = fvdeg_mass_balance(s, 0);
-    fvdeg_integrals all = fvdeg_integrate(s, 0, 0), lens = fvdeg_integrate(s, find(info.mesh, "lens", 0).tag, 0);
+    fvdeg_integrals all = fvdeg_integrate(s, 0, 0),
+                    lens = fvdeg_integrate(s, fvdeg_mesh_find(info.mesh, 0, "lens").tag, 0);
     printf("scheme:  %s\n", info.note);
     printf("linear:  %s, for %d unknowns\n", info.linear, info.unknowns);
     printf("work:    %ld steps to t = %.4g (%ld rejected, %ld cut), %ld Newton iterations, %ld factorisations\n",
@@ -96,11 +86,11 @@ int main(int argc, char **argv) {
         if (extent(&p, k) > 1.01 * extent(&p, p.axis)) p.axis = k;
     if (complete_tags(mesh, p, &err)) return fprintf(stderr, "%s\n", err.text), fvdeg_mesh_free(mesh), 1;
     printf("mesh:    %s, %dD, %d cells, %d in the lens; %d facets on the inlet\n", path, p.box.dimension, p.box.cells,
-           find(mesh, "lens", 0).count, find(mesh, "inlet", 1).count);
+           fvdeg_mesh_find(mesh, 0, "lens").count, fvdeg_mesh_find(mesh, 1, "inlet").count);
 
     fvdeg_boundary ends[] = {{.name = "outlet", .condition = FVDEG_DIRICHLET, .data.value = 0},
                              {.name = "inlet", .condition = FVDEG_DIRICHLET, .data.value = 1}};
-    int has_outlet = find(mesh, "outlet", 1).count > 0;
+    int has_outlet = fvdeg_mesh_find(mesh, 1, "outlet").count > 0;
     fvdeg_solver *s = fvdeg_create(&(fvdeg_problem){.mesh = mesh,
                                                     .material.phi = fvdeg_power(2),
                                                     .materials = &(fvdeg_material){.name = "lens", .phi.fn = tight},

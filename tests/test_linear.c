@@ -250,7 +250,7 @@ static void bad_input(void) {
     a = s.a, a.block = 1 << 20, refused(&a, "too many");
     a = s.a, a.n = 0x7fffffff, refused(&a, "too many");
     a = s.a, a.off = NULL, refused(&a, "null");
-    a = s.a, a.pair = NULL, refused(&a, "null");
+    a = s.a, a.pair = NULL, a.pairs = 3, refused(&a, "null");
     a = s.a, a.diagonal = NULL, refused(&a, "null");
     s.pair[3] = 5, refused(&s.a, "pair 1 is (1, 5)");
     s.pair[3] = 1, refused(&s.a, "pair 1 is (1, 1)");

@@ -100,7 +100,7 @@ static real burst(const real *x, real t, void *user) {
 }
 
 static void steps_land_on_jumps_and_goals(void) {
-    const fvdeg_stepping times[] = {{0}, {.step = 0.7}, {.method = fvdeg_heun}};
+    const fvdeg_stepping times[] = {{.step = 0}, {.step = 0.7}, {.method = fvdeg_heun}};
     fvdeg_mesh *mesh = line(0, 1, 4);
     for (int k = 0; k < COUNT(times); k++) {
         fvdeg_problem p = {.mesh = mesh, .material = {.phi = fvdeg_linear(0.1), .source.fn = burst}, .time = times[k]};
