@@ -131,7 +131,7 @@ static void bounded_calls_change_no_bit(void) {
 }
 
 static void sleep_changes_no_bit(void) {
-    unsigned char saved[FVDEG_SAVED_BYTES(NODES, 2)], awake[sizeof saved], slept[sizeof saved];
+    unsigned char saved[FVDEG_SAVED_BYTES(NODES, 2)] = {0}, awake[sizeof saved] = {0}, slept[sizeof saved] = {0};
     column c;
     describe(&c, sizeof buffer, NODES, 2);
     fvdeg_solver *s = build(&c);

@@ -37,14 +37,14 @@ static fvdeg_real water;                                  // its latest temperat
 // Plays back three hours of charging and one of use; a product reads its thermometer here.
 static fvdeg_real read_water(int seconds) { return seconds < 3 * 3600 ? 75 : 45; }
 
-static fvdeg_real temperature(fvdeg_real u) {
-    return MELTING_POINT + (u < 0 ? u : u > LATENT ? u - LATENT : 0) / CAPACITY;
-}
+// Degrees above the melting point. Were that point added here, single precision would round the film's
+// flux into steps, on which Newton's method stalls when the water is near it.
+static fvdeg_real superheat(fvdeg_real u) { return (u < 0 ? u : u > LATENT ? u - LATENT : 0) / CAPACITY; }
 
 // The heat that enters through the film, per area, and its slope.
 static fvdeg_real film(fvdeg_real u, const fvdeg_real *x, fvdeg_real t, void *user) {
     (void)x, (void)t;
-    return FILM * (*(const fvdeg_real *)user - temperature(u));
+    return FILM * ((*(const fvdeg_real *)user - MELTING_POINT) - superheat(u));
 }
 
 static fvdeg_real film_slope(fvdeg_real u, const fvdeg_real *x, fvdeg_real t, void *user) {
@@ -96,7 +96,7 @@ int main(void) {
         iterations += fvdeg_count(s).newton_iterations;
     }
 
-    for (int i = 0; i < NODES; i++) board_report("celsius", temperature(fvdeg_values(s)[i]));
+    for (int i = 0; i < NODES; i++) board_report("celsius", MELTING_POINT + superheat(fvdeg_values(s)[i]));
     board_report("joules_taken_in", fvdeg_boundary_inflow(s, 0, 0).total);
     board_report("balance_error", fvdeg_mass_balance(s, 0).error);
     board_report("nodes", NODES);

@@ -16,7 +16,7 @@ SECTIONS {
 
     .stack (NOLOAD) : {
         board_stack = .;
-        . += 6K;
+        . += 8K;
         board_stack_end = .;
     } > RAM
 

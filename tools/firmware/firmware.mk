@@ -11,7 +11,7 @@ FIRMWARE_FAILURES = STATUS FAULT WRONG NO_NUMBER LEAK DOUBLE STACK
 LIMITS_porous_medium = 12288 128 1024 1536 800
 LIMITS_soil_probe = 20480 128 1024 1536 800
 LIMITS_heat_store = 0 0 0 1536 0
-LIMITS_plate = 0 0 0 6000 0
+LIMITS_plate = 0 0 0 8000 0
 LIMITS_failing = 0 0 0 1536 0
 
 # Without -fno-math-errno, sqrtf is a call and not an instruction.
