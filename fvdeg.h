@@ -8093,7 +8093,7 @@ static fvdeg_real fvdeg__two_law(const fvdeg__two *two, int i, fvdeg_real s, fvd
     const fvdeg_real *line = two->ends[i][end];
     fvdeg_material holds;
     fvdeg_laws laws;
-    if (!isnan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
+    if (!fvdeg__is_nan(line[0]) && fvdeg__min(inside, 1 - inside) * FVDEG__TWO_STEPS < 1) {
         value = line[0] + (*slope = line[1]) * (inside - (fvdeg_real)end);
     } else {
         holds.range.lo = 0, holds.range.hi = laws.scale = 1, laws.material = &holds;
@@ -8171,7 +8171,8 @@ static fvdeg_status fvdeg__two_tabulate(fvdeg__two *two, fvdeg_real *table, fvde
         fvdeg_real u = two->d.phase[0].residual + two->span * (s - FVDEG__R(0.5) / FVDEG__TWO_STEPS);
         fvdeg__wetness at;
         fvdeg__two_sample(two, u, &at);
-        if (isnan(at.f[0])) return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
+        if (fvdeg__is_nan(at.f[0]))
+            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "neither phase can move at u=%g", fvdeg__g(u));
         if (!table) continue;
         table += 3, table[0] = s;
         table[1] = table[-2] + at.k[1][0] * at.f[0] * (last - pc), table[2] = table[-1] + at.f[0] * (last - pc);
@@ -8567,7 +8568,7 @@ typedef struct fvdeg__newton {
     fvdeg_real enough, error; // error is the root of that mean, over enough
 
     fvdeg_real fall, total_fall, best; // the residual's ratio to the one before; to the first; the least of that
-    int iteration, left, level, searched;
+    int iteration, left, level, searched, passes;
     int slow, stale; // iterations since the residual was last halved; since it set a clear record
     // Continuation, if there is any: the fractions of the step that it has reached, with what state, and aims at.
     fvdeg_status (*carry_on)(struct fvdeg__newton *nw, int succeeded, fvdeg_error *err);
@@ -8599,7 +8600,8 @@ static int fvdeg__newton_open_row(const fvdeg__system *sys, fvdeg_real tolerance
     for (int k = 0; k < sys->species; k++) {
         const fvdeg__species *each = &sys->each[k];
         fvdeg_real density = tolerance * sys->sigma * (each->amount / sys->volume);
-        fvdeg_real floor = FVDEG__EPS * (each->size + each->floor) / (fvdeg_real)sys->v.nodes + FVDEG__TINY;
+        fvdeg_real floor = FVDEG__EPS * (each->size + each->floor) / (fvdeg_real)sys->v.nodes;
+        floor = (noise > 0 ? floor : 0) + FVDEG__TINY;
         FVDEG__EACH (sys->nodes, node) {
             int i = node * sys->species + k;
             if (fvdeg__abs(sys->r[i]) > density * sys->v.volume[node] + noise * sys->size[i] + floor) return i;
@@ -8622,11 +8624,13 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
     return 1;
 }
 
-// A first iterate must be right to rounding, so that slow change is not taken for none. Once the
-// residual stops falling, more noise is allowed: a flux may be known less well than that.
+// A residual at the level of rounding can hide a smooth error that is larger by the condition number,
+// and which one more step removes. So a guess is taken as it is only if it has next to no residual,
+// and a steady state must pass twice. Once the residual stops falling, more noise is allowed: a flux
+// may be known less well than to rounding.
 static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     const fvdeg__system *sys = nw->sys;
-    fvdeg_real noise = 4 * FVDEG__EPS;
+    fvdeg_real noise = nw->iteration ? 4 * FVDEG__EPS : 0, tolerance = nw->iteration ? nw->tolerance : 0;
     int stalled = nw->stale >= 2 && nw->fall > FVDEG__R(0.25) && nw->fall < 4;
     nw->is_rough = nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
     if (nw->is_rough) return 1;
@@ -8634,8 +8638,9 @@ static int fvdeg__newton_is_done(fvdeg__newton *nw) {
         noise = nw->stale < FVDEG__PATIENCE / 2
                     ? 128 * FVDEG__EPS
                     : fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
-    return fvdeg__newton_is_balanced(sys, stalled ? 8 : 1) &&
-           fvdeg__newton_open_row(sys, nw->iteration ? nw->tolerance : 0, noise) < 0;
+    if (!fvdeg__newton_is_balanced(sys, stalled ? 8 : 1) || fvdeg__newton_open_row(sys, tolerance, noise) >= 0)
+        return 0;
+    return sys->sigma > 0 || nw->passes++ || !nw->iteration;
 }
 
 // Brings w within all bounds and evaluates there. Returns the residual's ratio to the one at base.
@@ -8759,7 +8764,7 @@ static fvdeg_status fvdeg__newton_restart(fvdeg__newton *nw, fvdeg_error *err) {
 
 // Starts a solve from the guess in w, with sys->sigma, extra and the data in place.
 static fvdeg_status fvdeg__newton_start(fvdeg__newton *nw, int most, fvdeg_error *err) {
-    nw->level = nw->searched = 0, nw->left = most;
+    nw->level = nw->searched = nw->passes = 0, nw->left = most;
     nw->sigma = nw->sys->sigma, nw->reached = nw->aim = 0;
     memcpy(nw->base, nw->sys->u, (size_t)nw->sys->rows * sizeof *nw->w);
     return fvdeg__newton_restart(nw, err);
@@ -9343,8 +9348,8 @@ static void fvdeg__guard_doze(fvdeg__newton *nw) {
     int awake = 0;
     for (int i = 0; i < sys->rows; i++) {
         int has_terms = guard->item[guard->start[i + 1] - 1] % 4 == 3;
-        if (!guard->is_alive[i] && (at[i].k != 0 || sys->r[i] != 0 || sys->extra[i] != 0 || has_terms))
-            fvdeg__guard_rouse(guard, sys, i);
+        int is_stirred = !guard->is_awake[i] && (sys->r[i] != 0 || sys->extra[i] != 0);
+        if (!guard->is_alive[i] && (at[i].k != 0 || has_terms || is_stirred)) fvdeg__guard_rouse(guard, sys, i);
     }
     for (int face = 0; face < sys->v.faces; face++)
         if (!guard->is_awake[sys->v.nodes + face] && at[sys->v.end[2 * face]].phi != at[sys->v.end[2 * face + 1]].phi)
@@ -10455,8 +10460,9 @@ static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_e
     fvdeg_status status = FVDEG_OK;
     fvdeg_real last = FVDEG_INF;
     sys->count.continuations++;
-    for (int step = 0, failures = 0; step < 300 && failures < 40 && sigma > FVDEG__TINY; step++) {
+    for (int step = 0, failures = 0, passes = 0; step < 300 && failures < 40 && sigma > FVDEG__TINY; step++) {
         fvdeg_real norm = 0;
+        int is_long = 1;
         status = fvdeg__time_try(s, sigma, 30, err);
         failures += status != FVDEG_OK;
         sigma *= status ? 8 : nw->iteration > 15 ? FVDEG__R(0.5) : FVDEG__R(0.1);
@@ -10464,11 +10470,15 @@ static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_e
         fvdeg__time_adopt(s);
         sys->sigma = 0;
         fvdeg__models_evaluate(sys, nw->w);
-        // At rest if the steady residual is down to rounding, or is near that and falls no further.
-        for (int k = 0; k < sys->species; k++) norm += sys->each[k].norm / (sys->each[k].size + FVDEG__TINY);
-        if (fvdeg__newton_is_balanced(sys, 8) && (norm > last / 2 && sigma * sys->each->amount < sys->each->size / 1000
-                                                      ? fvdeg__newton_is_near(nw)
-                                                      : fvdeg__newton_open_row(sys, 0, 4 * FVDEG__EPS) < 0))
+        // At rest if, twice after a long step, the steady residual is down to rounding, or near that and falls no further.
+        for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
+            norm += each->norm / (each->size + FVDEG__TINY);
+            is_long &= each->norm == 0 || sigma * each->amount < FVDEG__R(1e-6) * each->size;
+        }
+        if (norm == 0) return FVDEG_OK;
+        if (is_long && fvdeg__newton_is_balanced(sys, 8) &&
+            (norm > last / 2 ? fvdeg__newton_is_near(nw) : fvdeg__newton_open_row(sys, 0, 4 * FVDEG__EPS) < 0) &&
+            passes++)
             return FVDEG_OK;
         last = norm;
     }

@@ -41,9 +41,9 @@ static inline int check_near(double got, double want, double tolerance, const ch
     return ok;
 }
 
-static inline int check_error(const fvdeg_error *err, fvdeg_status status, const char *words, const char *file,
+static inline int check_error(const fvdeg_error *err, fvdeg_status status, const char *phrase, const char *file,
                               int line) {
-    int ok = check_that(err->status == status && strstr(err->text, words), words, file, line);
+    int ok = check_that(err->status == status && strstr(err->text, phrase), phrase, file, line);
     if (!ok && check_state.faults <= 10) printf("    got status %d: %s\n", err->status, err->text);
     return ok;
 }

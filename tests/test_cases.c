@@ -10,9 +10,9 @@ static void travelling_wave_meets_the_reference(void) {
         for (int k = 0; k < 2; k++) {
             fvdeg_norms e = wave_error(100 << level, k ? fvdeg_godunov : fvdeg_local_dirichlet,
                                        (fvdeg_stepping){.step = 0.004 / 12800});
-            CLOSE(e.l1, want[level][k][0], TOL(1e-3, 1e5));
-            CLOSE(e.l2, want[level][k][1], TOL(1e-3, 1e5));
-            CLOSE(e.max, want[level][k][2], TOL(1e-3, 1e5));
+            NEAR(e.l1, want[level][k][0], fmax(1e-3 * want[level][k][0], 40 * 100 * EPS)); // u reaches 40
+            NEAR(e.l2, want[level][k][1], fmax(1e-3 * want[level][k][1], 40 * 100 * EPS));
+            NEAR(e.max, want[level][k][2], fmax(1e-3 * want[level][k][2], 40 * 100 * EPS));
         }
 }
 
@@ -97,7 +97,7 @@ static void voronoifvm_example_203(void) {
                                                 .boundary_count = 1 + hollow});
         if (steady(s))
             NEAR(fvdeg_distance(s, &exact, 0).max, hollow ? (k == 2 ? 0.00879962e-2 : 0.03017135e-2) : 0,
-                 TOL(hollow ? 1e-10 : 1e-13, 500));
+                 TOL(hollow ? 1e-10 : 1e-14, 20));
         fvdeg_free(s), fvdeg_mesh_free(mesh);
     }
 }

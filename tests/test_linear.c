@@ -91,7 +91,7 @@ static void rows_of_any_scale_and_sign(void) {
         }
         for (int e = 0; e < 2 * s.a.pairs; e++) s.a.off[e] *= s.x[s.pair[e]];
         system_pose_random(&s);
-        solve_with(ny == 1 ? ALL : GENERAL, &s, 1000);
+        solve_with(ny == 1 ? ALL : GENERAL, &s, 2000);
         system_free(&s);
     }
 }

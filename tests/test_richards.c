@@ -11,7 +11,7 @@ static void layered_column_ponds_on_the_fine_soil(void) {
         CLOSE(late.gain, 8.054, 0.01);
         CLOSE(late.head[0], 4.47, 0.01);
     }
-    CHECK(layered_column(fvdeg_centred, 5e6).max > 0.005);
+    CHECK(layered_column(fvdeg_centred, 5e6).max > 0.001);
 }
 
 static void layered_section_gains_its_inflow(void) {

@@ -39,7 +39,8 @@ static void methods_have_their_orders(void) {
     for (int k = 0; k < (EPS > 1e-10 ? 2 : COUNT(methods)); k++) {
         outcome u[3];
         for (int level = 0; level < 3; level++)
-            u[level] = smooth_run((fvdeg_stepping){.step = 0.0015 / (1 << level), .method = methods[k]});
+            u[level] = smooth_run(
+                (fvdeg_stepping){.step = (EPS > 1e-10 && !k ? 0.01 : 0.0015) / (1 << level), .method = methods[k]});
         NEAR(log2(apart(u[0], u[1]) / apart(u[1], u[2])), k < 2 ? 1 : 2, 0.1);
     }
 }
