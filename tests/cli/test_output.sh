@@ -9,7 +9,7 @@ drop() {
 
 command_line() {
     ok --help && has out 'fvdeg converge'
-    ok --version && has out 'fvdeg 0.'
+    ok --version && has out 'fvdeg 1.'
     ok --keys && has out 'theta_r'
     refused 'a command is missing'
     refused 'did you mean converge?' converg case.ini
