@@ -10,16 +10,23 @@ static const char *stroke(const series *s, int unit) {
                   s->is_dashed ? format(" stroke-dasharray=\"%d %d\"", 5 * unit, 3 * unit) : "");
 }
 
+// What lies beyond the frame is left out.
 static void draw_series(const canvas *c, const series *s) {
-    if (s->count == 1 && isfinite(s->y[0])) {
-        fprintf(c->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" fill=\"#%06x\"/>\n", canvas_x(c, s->x[0]),
-                canvas_y(c, s->y[0]), s->colour);
+    if (s->count == 1) {
+        if (span_clip(c->y, s->y[0], s->y[0]).hi == 1)
+            fprintf(c->file, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" fill=\"#%06x\"/>\n", canvas_x(c, s->x[0]),
+                    canvas_y(c, s->y[0]), s->colour);
         return;
     }
     pen p = pen_begin(c);
-    for (int i = 0; i < s->count; i++) {
-        if (isfinite(s->y[i])) pen_to(&p, s->x[i], s->y[i]);
-        else pen_up(&p);
+    for (int i = 1; i < s->count; i++) {
+        const double *x = s->x + i - 1, *y = s->y + i - 1;
+        span seen = span_clip(c->y, y[0], y[1]);
+        if (seen.lo > 0) pen_up(&p);
+        if (seen.lo > seen.hi) continue;
+        if (!p.is_down) pen_to(&p, between(x, seen.lo), between(y, seen.lo));
+        pen_to(&p, between(x, seen.hi), between(y, seen.hi));
+        if (seen.hi < 1) pen_up(&p);
     }
     pen_end(&p, stroke(s, 10));
 }

@@ -1,4 +1,5 @@
 // Solves a case on finer and finer levels, and prints the errors with their orders.
+#include "advice.h"
 #include "commands.h"
 #include "run.h"
 
@@ -63,8 +64,9 @@ static void print_level(void *data) {
 // Sets up the finest level first, so that one that is too large is refused before any work.
 static void look_ahead(void *data) {
     const study *s = data;
-    if (set_up(s, s->levels - 1)->is_steady && !s->in_space)
-        fail("%s: a steady case cannot be refined in time", s->file->path);
+    const setup *finest = set_up(s, s->levels - 1);
+    if (finest->is_steady && !s->in_space) fail("%s: a steady case cannot be refined in time", s->file->path);
+    advise(finest);
 }
 
 static int knows_exact(const ini *file) {

@@ -1,3 +1,4 @@
+#include "advice.h"
 #include "commands.h"
 #include "output.h"
 #include "system.h"
@@ -15,9 +16,10 @@ static void warn(const run *r) {
 
 void command_run(const char *path, const words *overrides) {
     run *r = run_new(setup_case(setup_read(path, overrides), (refinement){0, 1}));
-    if (!r->problem->is_steady) catch_interrupts();
+    advise(r->problem);
+    if (!r->problem->is_steady) put_off_interrupts();
     output *o = output_new(r);
-    if (r->problem->is_steady) run_advance(r, 0), catch_interrupts();
+    if (r->problem->is_steady) run_advance(r, 0), put_off_interrupts();
     while (r->outcome == RUN_FINISHED && fvdeg_time(r->solver) < r->problem->end) {
         run_advance(r, output_next_stop(o));
         output_record(o);

@@ -117,8 +117,8 @@ static int resembles(const row *r, const row *data) {
 static void find_data(sheet *s) {
     while (s->first < s->count && values_in(s->rows + s->first) < 2) s->first++;
     if (s->first == s->count)
-        fail("%s: no row has two numbers; columns are set apart by commas, semicolons, tabs or "
-             "spaces",
+        fail("%s: no row has two numbers, or a date like 2024-12-31 and a number; columns are set apart by commas, "
+             "semicolons, tabs or spaces",
              s->name);
     const row *data = s->rows + s->first;
     while (s->first && resembles(s->rows + s->first - 1, data)) s->first--;

@@ -14,6 +14,8 @@ static int row_before(const curve *c, double x, int or_equal) {
     return lo;
 }
 
+int curve_row(const curve *c, double x) { return row_before(c, x, 0); }
+
 static double slope_after(const curve *c, int row) {
     if (c->stairs || row < 0 || row >= c->count - 1) return 0;
     const double *r = c->rows + 2 * row;

@@ -11,6 +11,7 @@ typedef struct {
 // At a jump this is the value before it, which is the one that a step ending there has seen.
 double curve_at(const curve *c, double x);
 double curve_slope(const curve *c, double x);
+int curve_row(const curve *c, double x); // the last one before x, or -1
 // 2 if the curve jumps at this row, 1 if it only bends, else 0.
 int curve_break(const curve *c, int row);
 

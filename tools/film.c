@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { MOST_PANELS = 9, PROFILES = 5 };
+enum { MOST_PANELS = 9, PROFILES = 5, EXACT_INTERVALS = 1000 };
 
 static const char *with_unit(const char *label, const entry *unit) {
     return unit ? format("%s (%s)", label, unit->value) : label;
@@ -53,6 +53,15 @@ static const char *read_shown(film *f, const entry *e) {
     return e->value;
 }
 
+static numbers fine_points(const sheet *s) {
+    const double ends[2] = {s->extent[0].lo, s->extent[0].hi};
+    numbers x = {NULL, 0};
+    for (int i = 0; i < s->point_count; i++) numbers_add(&x, s->points[i].x[0]);
+    for (int i = 0; i <= EXACT_INTERVALS; i++) numbers_add(&x, between(ends, (double)i / EXACT_INTERVALS));
+    numbers_sort(&x);
+    return x;
+}
+
 film *film_new(const run *r) {
     const section *output = ini_section(r->problem->file, SECTION_OUTPUT);
     const entry *range = section_get(output, "range"), *x_unit = section_get(output, "x_unit");
@@ -69,6 +78,7 @@ film *film_new(const run *r) {
     p->axis_labels[0] = with_unit(radial ? "r" : "x", x_unit);
     p->axis_labels[1] = with_unit(radial ? "z" : "y", x_unit);
     p->axis_labels[2] = with_unit("z", x_unit);
+    if (p->s->dimension == 1 && r->problem->has_exact && !f->species) p->exact_at = fine_points(p->s);
     if (range) {
         const double *ends = value_tuple(range, 2, "lo and hi");
         if (!(ends[0] < ends[1] && isfinite(ends[1] - ends[0])))
@@ -90,16 +100,14 @@ static double shown_value(const film *f, double u, const double *x, double t) {
 
 void film_shoot(film *f, int is_asked_for) {
     const sheet *s = f->look.s;
-    const fvdeg_field *exact = &f->r->problem->exact;
     frame shot = {fvdeg_time(s->solver), TAKE(double, s->point_count), NULL, is_asked_for};
-    if (s->dimension == 1 && f->r->problem->has_exact && !f->species) shot.exact = TAKE(double, s->point_count);
+    const numbers *fine = &f->look.exact_at;
     sheet_sample(s, f->species, shot.values);
-    for (int i = 0; i < s->point_count; i++) {
-        const double *x = s->points[i].x;
-        shot.values[i] = shown_value(f, shot.values[i], x, shot.time);
-        if (!shot.exact) continue;
-        double u = exact->fn ? exact->fn(x, shot.time, exact->user) : exact->value;
-        shot.exact[i] = shown_value(f, u, x, shot.time);
+    for (int i = 0; i < s->point_count; i++) shot.values[i] = shown_value(f, shot.values[i], s->points[i].x, shot.time);
+    if (fine->count) shot.exact = TAKE(double, fine->count);
+    for (int i = 0; i < fine->count; i++) {
+        const double x[3] = {fine->at[i], 0, 0};
+        shot.exact[i] = shown_value(f, field_at(&f->r->problem->exact, x, shot.time), x, shot.time);
     }
     *APPEND(f->frames, f->look.count) = shot;
     f->look.frames = f->frames;

@@ -56,6 +56,11 @@ formula *formula_compile(const char *text, const char *place, const glossary *na
 int formula_uses(const formula *f) { return f->g.nodes[f->value].uses; }
 double formula_constant(const formula *f) { return f->slots[f->value]; }
 
+const graph *formula_graph(const formula *f, int *value) {
+    *value = f->value;
+    return &f->g;
+}
+
 static void run(formula *f, int stage) {
     double *s = f->slots;
     for (const instruction *i = f->stage[stage], *end = f->stage[stage + 1]; i < end; i++)
@@ -114,43 +119,12 @@ int formula_is_monomial(const formula *f, double *factor, double *power) {
         else if (!n->uses) m[i] = (monomial){n->value, 0};
         else if (n->op == OP_MULTIPLY) m[i] = (monomial){a.factor * b.factor, a.power + b.power};
         else if (n->op == OP_SUBTRACT && n->a == NODE_ZERO) m[i] = (monomial){-b.factor, b.power};
-        else if (n->op == OP_DIVIDE && b.power == 0) m[i] = (monomial){a.factor / b.factor, a.power};
+        else if (n->op == OP_DIVIDE && (b.power == 0 || a.power == 0))
+            m[i] = (monomial){a.factor / b.factor, a.power - b.power};
         else if (n->op == OP_SQRT && n->a == NODE_U) m[i] = (monomial){1, 0.5};
         else if (n->op == OP_POWER && n->a == NODE_U && b.power == 0) m[i] = (monomial){1, b.factor};
         else m[i] = (monomial){NAN, NAN};
     }
     *factor = m[f->value].factor, *power = m[f->value].power;
     return isfinite(*factor) && isfinite(*power);
-}
-
-typedef struct {
-    double rate, offset; // rate t + offset; NaN where a node is not of that form
-} line;
-
-static line line_of(const graph_node *n, line a, line b) {
-    if (!n->uses) return (line){0, n->value};
-    if (n->op == OP_VARIABLE && n->uses == USES_T) return (line){1, 0};
-    if (n->op == OP_ADD) return (line){a.rate + b.rate, a.offset + b.offset};
-    if (n->op == OP_SUBTRACT) return (line){a.rate - b.rate, a.offset - b.offset};
-    if (n->op == OP_DIVIDE && b.rate == 0) return (line){a.rate / b.offset, a.offset / b.offset};
-    if (n->op == OP_MULTIPLY && (a.rate == 0 || b.rate == 0))
-        return (line){a.rate * b.offset + b.rate * a.offset, a.offset * b.offset};
-    return (line){NAN, NAN};
-}
-
-static void add_crossing(line a, line b, numbers *times) {
-    double t = (b.offset - a.offset) / (a.rate - b.rate);
-    if (isfinite(t)) numbers_add(times, t);
-}
-
-void formula_breaks(const formula *f, int bends_too, numbers *times) {
-    line *lines = TAKE(line, f->g.count);
-    for (int i = 0; i <= f->value; i++) {
-        const graph_node *n = f->g.nodes + i;
-        lines[i] = line_of(n, lines[n->a], lines[n->b]);
-        if (n->op == OP_LESS || n->op == OP_AT_MOST) add_crossing(lines[n->a], lines[n->b], times);
-        for (int row = 0; n->op == OP_CURVE && row < n->table->count; row++)
-            if (curve_break(n->table, row) > !bends_too)
-                add_crossing(lines[n->a], (line){0, n->table->rows[2 * row]}, times);
-    }
 }

@@ -21,7 +21,6 @@ double formula_constant(const formula *f); // the value of one that uses nothing
 
 // Nonzero if the formula is plainly factor * u^power.
 int formula_is_monomial(const formula *f, double *factor, double *power);
-// Adds the times at which a comparison or a table makes it jump, and if asked where a table bends.
-void formula_breaks(const formula *f, int bends_too, numbers *times);
+const graph *formula_graph(const formula *f, int *value); // and the node of its value
 
 #endif

@@ -77,7 +77,7 @@ static const char *main_spelling(const section *s, const char *key, const char *
     if (s->kind == SECTION_BOUNDARY && name_index("neumann|robin|flux", key) == 0)
         near = "inflow", hint = " (the flux into the domain, which may depend on u)";
     else if (home_of(key) >= 0) hint = format(" (%s belongs in [%s])", key, name_at(section_names, home_of(key)));
-    else if (2 * name_distance(near, key) > (int)strlen(key)) hint = " (names of your own go in [parameters])";
+    else if (!name_is_near(near, key)) hint = " (names of your own go in [parameters])";
     fail("%s: unknown key \"%.40s\" in [%s]; did you mean %s?%s", place, key, name_at(section_names, (int)s->kind),
          near, hint);
 }

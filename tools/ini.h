@@ -29,8 +29,9 @@ struct ini {
     const char *path;
     section *sections;
     int count;
-    glossary names; // what formulas may use; filled in by names_define
-    int is_sealed;  // nonzero: it may not name other files
+    glossary names;                  // what formulas may use; filled in by names_define
+    const char *coordinate_users[3]; // the place of the first formula in x, y and z, or null
+    int is_sealed;                   // nonzero: it may not name other files
 };
 
 ini *ini_parse(char *text, const char *path); // cuts up the text

@@ -7,6 +7,8 @@ const char section_names[] =
     "converge|convergence parameters|parameter|params|constants material|region boundary|bc "
     "table|series point|well|point_source contact";
 
+const char coordinate_names[] = "cartesian|plane|planar cylindrical|cylinder|axisymmetric|polar spherical|sphere";
+
 #define EQUATION_KEYS                                                                                                  \
     "storage|b phi diffusivity|k|d|diffusion f melting velocity|q|v stream|stream_function flow "                      \
     "tensor|lambda|permeability porosity reaction|r source initial|u0|guess exact|solution range "                     \

@@ -20,7 +20,7 @@ typedef enum {
 } section_kind;
 
 // Name lists, as in text.h.
-extern const char section_names[];
+extern const char section_names[], coordinate_names[];
 const char *keys_of(section_kind kind);
 
 // Do the two keys say the same thing in different ways, so that only one can hold?

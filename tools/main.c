@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <string.h>
 
-enum { EXIT_FAILED = 1, EXIT_MISUSED = 2, EXIT_INTERRUPTED = 130 };
+enum { EXIT_FAILED = 1, EXIT_MISUSED = 2 };
 
 static const char usage[] = "usage: fvdeg run CASE.ini [section.key=value ...]       solve; print a summary\n"
                             "       fvdeg converge CASE.ini [section.key=value ...]  refine; print errors and orders\n"
@@ -76,7 +76,7 @@ static int answer(char **arguments) {
 }
 
 // The override that an option stands for. Moves on over its value.
-static const char *expand_option(char ***at) {
+static const char *expand_option(char ***at, const char *command) {
     const char *text = **at, *mark = strchr(text, '=');
     const char *name = text_copy(text, strcspn(text, "=")), *value = mark ? mark + 1 : NULL;
     if (strchr(name, '.') && mark) return text + strspn(text, "-");
@@ -85,13 +85,15 @@ static const char *expand_option(char ***at) {
     if (!value) value = option < 2 ? "true" : *++*at;
     if (!value) fail("%s needs a value", name);
     name = name_at(options, option);
+    int is_levels = !strcmp(name, "levels");
+    if (strcmp(command, is_levels ? "converge" : "run") != 0) fail("%.40s is not an option of %s", text, command);
     if (!strcmp(name, "o")) {
         const char *dot = strrchr(value, '.');
         int kind = dot ? name_index("svg html|htm csv vtu pvd", dot + 1) : -1;
         if (kind < 0) fail("-o needs a file that ends in .svg, .html, .csv, .vtu or .pvd");
         name = name_at(options, kind + 2);
     }
-    return format("%s.%s=%s", strcmp(name, "levels") ? "output" : "converge", name, value);
+    return format("%s.%s=%s", is_levels ? "converge" : "output", name, value);
 }
 
 static void obey(void *data) {
@@ -105,7 +107,7 @@ static void obey(void *data) {
     if (command < 0 && strchr(name, '.')) fail("a command is missing; try: fvdeg run %s", name);
     if (command < 0) fail("unknown command \"%.40s\"; did you mean %s?", name, name_nearest(commands, name));
     for (char **a = c->arguments + 1; *a; a++) {
-        const char *item = **a == '-' ? expand_option(&a) : *a;
+        const char *item = **a == '-' ? expand_option(&a, name_at(commands, command)) : *a;
         int is_file = item == *a && (!strchr(item, '=') || text_ends_with(item, ".ini"));
         if (is_file && !path) path = item;
         else if (strchr(item, '=')) *APPEND(overrides.at, overrides.count) = item;
@@ -119,6 +121,7 @@ static void obey(void *data) {
 int main(int argc, char **argv) {
     call c = {argv + (argc > 0), EXIT_MISUSED};
     message why;
+    catch_interrupts();
     int failed = guarded(obey, &c, &why);
     if (failed) notify("%s", why.text);
     if (failed && c.status == EXIT_MISUSED) fputs(usage, stderr);

@@ -111,7 +111,7 @@ void names_define(ini *file) {
         const entry *e = ini_get(file, SECTION_EQUATION, quotable[i]);
         if (e && !is_defined(file, e->key)) define(file, (definition){e->key, e->value, e->place, NULL});
     }
-    if (ini_get(file, SECTION_MESH, "coordinates") && !is_defined(file, "r") &&
-        !same_name(ini_get(file, SECTION_MESH, "coordinates")->value, "cartesian"))
-        define(file, (definition){"r", "x", file->path, NULL});
+    if (!value_choice(ini_get(file, SECTION_MESH, "coordinates"), coordinate_names, 0)) return;
+    if (!is_defined(file, "r")) define(file, (definition){"r", "x", file->path, NULL});
+    *APPEND(file->names.at, file->names.count) = (definition){"z", "y", file->path, NULL};
 }

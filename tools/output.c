@@ -132,13 +132,34 @@ static void read_schedule(output *o, const section *keys) {
     o->frames = value_whole(section_get(keys, "frames"), o->frames, 0, 9999);
 }
 
+// Any value outside [output] may name a file, as it stands or beside the case.
+static int is_input(const ini *file, const char *path) {
+    for (const section *s = file->sections; s < file->sections + file->count; s++)
+        for (const entry *e = s->entries; s->kind != SECTION_OUTPUT && e < s->entries + s->count; e++)
+            if (same_file(path, path_beside(file->path, e->written)) || (e->is_override && same_file(path, e->written)))
+                return 1;
+    return same_file(path, file->path);
+}
+
+static void check_path(const output *o, int kind, const entry *e) {
+    const char *path = o->paths[kind];
+    if (is_input(e->file, path))
+        fail("%s would overwrite %s, which the case reads; choose another name", e->place, path);
+    for (int other = 0; other < kind; other++)
+        if (o->paths[other] && !strcmp(o->paths[other], path) && strcmp(path, "-") != 0 &&
+            strncmp(path, "/dev/", 5) != 0)
+            fail("%s and %s are both to be written to %s", e->place, file_keys[other], path);
+    check_writable(numbered(path, 0));
+}
+
 output *output_new(run *r) {
     const section *keys = ini_section(r->problem->file, SECTION_OUTPUT);
     output *o = TAKE(output, 1);
     o->r = r, o->plots = value_flag(section_get(keys, "plot"), 0), o->prints_audit = r->audits;
     for (int kind = 0; kind < FILE_KINDS; kind++) {
-        o->paths[kind] = read_path(section_get(keys, file_keys[kind]), kind);
-        if (o->paths[kind]) check_writable(numbered(o->paths[kind], 0));
+        const entry *e = section_get(keys, file_keys[kind]);
+        o->paths[kind] = read_path(e, kind);
+        if (o->paths[kind]) check_path(o, kind, e);
     }
     if (o->paths[SVG] || o->paths[HTML] || o->plots) o->movie = film_new(r);
     if (o->paths[HTML] || o->paths[HISTORY]) o->log = history_new(r);

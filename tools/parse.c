@@ -172,11 +172,10 @@ static NO_RETURN void unknown(const parser *p, const char *name, int is_call) {
     const char *near = name_nearest(is_call ? functions : variables, name);
     for (int i = 0; i < p->names->count; i++)
         if (name_distance(p->names->at[i].name, name) <= name_distance(near, name)) near = p->names->at[i].name;
-    int is_close = 2 * name_distance(near, name) <= (int)strlen(name);
     fail("%s: unknown %s \"%.40s\"; %s", p->place, is_call ? "function" : "name", name,
-         is_close  ? format("did you mean %s?", near)
-         : is_call ? format("there are %s", name_summary(functions))
-                   : "formulas know u, x, y, z, t, pi and what [parameters] defines");
+         name_is_near(near, name) ? format("did you mean %s?", near)
+         : is_call                ? format("there are %s", name_summary(functions))
+                                  : "formulas know u, x, y, z, t, pi and what [parameters] defines");
 }
 
 static int named(parser *p) {

@@ -32,7 +32,8 @@ static void draw_profiles(FILE *file, const picture *p) {
         const char *label = !slide ? picture_caption(p, f) : is_last ? p->label : NULL;
         *APPEND(c.curves, c.count) = (series){x, f->values, n, label, colour_at(age), 0, slide};
         if (f->exact && (slide || is_last))
-            *APPEND(c.curves, c.count) = (series){x, f->exact, n, is_last ? "exact" : NULL, 0xe4572e, 1, slide};
+            *APPEND(c.curves, c.count) =
+                (series){p->exact_at.at, f->exact, p->exact_at.count, is_last ? "exact" : NULL, 0xe4572e, 1, slide};
     }
     chart_draw(file, &c);
 }

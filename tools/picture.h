@@ -2,13 +2,14 @@
 #ifndef PICTURE_H
 #define PICTURE_H
 
+#include "guard.h"
 #include "sheet.h"
 
 #include <stdio.h>
 
 typedef struct {
     double time;
-    double *values, *exact; // at the sheet's points; exact may be null
+    double *values, *exact; // at the sheet's points; at the picture's exact_at, or null
     int is_asked_for;       // by output.times
 } frame;
 
@@ -16,7 +17,8 @@ typedef struct {
     const sheet *s;
     const frame *frames;
     int count;
-    int as_slides; // nonzero: one frame at a time, for the report's slider; else all at once
+    numbers exact_at; // in 1D: the points, and many between them
+    int as_slides;    // nonzero: one frame at a time, for the report's slider; else all at once
     int is_steady, with_grid;
     const char *title, *label, *axis_labels[3], *t_unit;
     double width, height; // the most that it may take

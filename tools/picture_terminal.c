@@ -46,11 +46,14 @@ static void draw_curve(FILE *file, const sheet *s, const double *values, span ra
     int unicode = has_unicode();
     for (int i = 0; i < s->point_count; i++) {
         int j = i + (i + 1 < s->point_count);
-        int x0 = cell_of(s->extent[0], s->points[i].x[0], 2 * COLUMNS);
-        int x1 = cell_of(s->extent[0], s->points[j].x[0], 2 * COLUMNS);
-        int y0 = cell_of(range, values[i], 4 * ROWS), y1 = cell_of(range, values[j], 4 * ROWS);
+        double xs[2] = {s->points[i].x[0], s->points[j].x[0]}, ys[2] = {values[i], values[j]};
+        span seen = span_clip(range, ys[0], ys[1]);
+        if (seen.lo > seen.hi) continue;
+        int x0 = cell_of(s->extent[0], between(xs, seen.lo), 2 * COLUMNS);
+        int x1 = cell_of(s->extent[0], between(xs, seen.hi), 2 * COLUMNS);
+        int y0 = cell_of(range, between(ys, seen.lo), 4 * ROWS), y1 = cell_of(range, between(ys, seen.hi), 4 * ROWS);
         int steps = 1 + abs(x1 - x0) + abs(y1 - y0);
-        for (int k = 0; k <= steps && isfinite(values[i] + values[j]); k++) {
+        for (int k = 0; k <= steps; k++) {
             int x = x0 + (int)lround((double)(x1 - x0) * k / steps);
             int y = 4 * ROWS - 1 - y0 - (int)lround((double)(y1 - y0) * k / steps);
             dots[y / 4][x / 2] |= bits[y % 4][x % 2];

@@ -1,5 +1,6 @@
 #include "report.h"
 #include "chart.h"
+#include "explain.h"
 #include "markup.h"
 #include "text.h"
 
@@ -114,7 +115,7 @@ void report_write(FILE *file, const film *f, const history *h, const summary *fa
             title, style, title);
     if (r->outcome != RUN_FINISHED)
         fprintf(file, "<p class=\"bad\">This is the last good state of a run that did not finish: %s</p>\n",
-                r->outcome == RUN_FAILED ? as_markup(r->err.text) : "it was interrupted");
+                r->outcome == RUN_FAILED ? as_markup(explain(r->problem, &r->err)) : "it was interrupted");
     write_solution(file, f);
     if (h->columns->count > 1) fputs("<h2>Over time</h2>\n", file);
     fputs("<div class=\"row\">\n", file);

@@ -1,4 +1,5 @@
 #include "run.h"
+#include "explain.h"
 #include "system.h"
 
 static void watch_extremes(run *r) {
@@ -41,9 +42,7 @@ static int on_step(fvdeg_solver *solver, void *user) {
 static void read_probes(run *r, const entry *e) {
     double *values = TAKE(double, r->species);
     fvdeg_error err;
-    r->probes = value_numbers(e);
-    if (r->probes.count % r->dimension)
-        fail("%s has %d numbers, but each point takes %d", e->place, r->probes.count, r->dimension);
+    r->probes = value_points(e, r->dimension);
     for (int i = 0; i < r->probes.count; i += r->dimension)
         if (fvdeg_probe(r->solver, r->probes.at + i, values, &err))
             fail("%s %d: %s", e->place, i / r->dimension + 1, err.text);
@@ -91,6 +90,6 @@ void run_probe(const run *r, int index, double *values) {
 }
 
 void run_check(const run *r) {
-    if (r->outcome == RUN_FAILED) fail("%s: %s", r->problem->file->path, r->err.text);
+    if (r->outcome == RUN_FAILED) fail("%s: %s", r->problem->file->path, explain(r->problem, &r->err));
     if (r->outcome == RUN_INTERRUPTED) fail("interrupted at t = %g", fvdeg_time(r->solver));
 }

@@ -21,6 +21,16 @@ span span_drawable(span s) {
 
 double span_share(span s, double x) { return (x - s.lo) / (s.hi - s.lo); }
 
+double between(const double ends[2], double share) { return ends[0] + share * (ends[1] - ends[0]); }
+
+// Rounding may put a value just beyond a range that it should fill, so the range is a little wider.
+span span_clip(span s, double a, double b) {
+    double margin = 1e-3 * (s.hi - s.lo), lo = s.lo - margin, hi = s.hi + margin;
+    if (!isfinite(b - a) || fmax(a, b) < lo || fmin(a, b) > hi) return span_empty();
+    if (a == b) return (span){0, 1};
+    return (span){(fmax(lo, fmin(a, hi)) - a) / (b - a), (fmax(lo, fmin(b, hi)) - a) / (b - a)};
+}
+
 double round_step(double least) {
     double unit = pow(10, floor(log10(least))), lead = least / unit * (1 - 1e-6);
     return unit * (lead <= 1 ? 1 : lead <= 2 ? 2 : lead <= 5 ? 5 : 10);

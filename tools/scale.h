@@ -10,6 +10,9 @@ span span_empty(void);
 void span_add(span *s, double x);    // unless it is not finite
 span span_drawable(span s);          // widened if it is empty, or one value within rounding
 double span_share(span s, double x); // 0 at lo, 1 at hi
+double between(const double ends[2], double share);
+// The shares of the way from a to b at which it enters and leaves the span; empty if it misses.
+span span_clip(span s, double a, double b);
 
 // The multiples first * step ... of a round step that lie in a span.
 typedef struct {

@@ -1,4 +1,5 @@
 #include "setup.h"
+#include "explain.h"
 #include "geometry.h"
 #include "names.h"
 #include "text.h"
@@ -21,6 +22,10 @@ fvdeg_field setup_field(setup *s, const entry *e) {
     formula *f = setup_formula(s, e, USES_X | USES_T);
     if (formula_uses(f)) return (fvdeg_field){0, field_value, f};
     return (fvdeg_field){value_number(e, 0), NULL, NULL};
+}
+
+double field_at(const fvdeg_field *field, const double *x, double t) {
+    return field->fn ? field->fn(x, t, field->user) : field->value;
 }
 
 static double rate_value(double u, const double *x, double t, void *f) { return formula_value(f, u, x, t); }
@@ -136,9 +141,8 @@ static void free_solver(void *solver) { fvdeg_free(solver); }
 fvdeg_solver *setup_solver(const setup *s) {
     fvdeg_error err;
     fvdeg_solver *solver = fvdeg_create(&s->problem, &err);
-    if (!solver) fail("%s: %s", s->file->path, err.text);
-    defer(free_solver, solver);
-    if (value_flag(ini_get(s->file, SECTION_SCHEME, "check_slopes"), 0) && fvdeg_check_slopes(solver, &err))
-        fail("%s: %s", s->file->path, err.text);
+    if (solver) defer(free_solver, solver);
+    int checks = value_flag(ini_get(s->file, SECTION_SCHEME, "check_slopes"), 0);
+    if (!solver || (checks && fvdeg_check_slopes(solver, &err))) fail("%s: %s", s->file->path, explain(s, &err));
     return solver;
 }

@@ -54,6 +54,7 @@ void setup_flow(setup *s);
 // Compiles data, and remembers them so that steps can end where they jump.
 formula *setup_formula(setup *s, const entry *e, int allowed);
 fvdeg_field setup_field(setup *s, const entry *e); // zero for a null entry
+double field_at(const fvdeg_field *field, const double *x, double t);
 fvdeg_rate setup_rate(formula *f);
 int setup_holds(const double *x, void *condition); // a formula as an fvdeg_predicate
 

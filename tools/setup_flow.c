@@ -1,5 +1,5 @@
 // The velocity as the fluxes of another case, which is solved to its steady state on the same faces.
-#include "setup.h"
+#include "explain.h"
 #include "text.h"
 
 // Faces end at the borders of regions, so the other case may not make any.
@@ -50,6 +50,6 @@ void setup_flow(setup *s) {
     scoped(check_faces, &(pairing){s, flow, e});
     double *fluxes = TAKE(double, fvdeg_describe(flow).faces);
     if (fvdeg_steady(flow, &err) || fvdeg_face_fluxes(flow, 0, fluxes, &err))
-        fail("%s: %s", other->file->path, err.text);
+        fail("%s: %s", other->file->path, explain(other, &err));
     s->problem.velocity.face_fluxes = fluxes;
 }

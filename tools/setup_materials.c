@@ -7,6 +7,13 @@ static fvdeg_law formula_law(formula *f) {
     return (fvdeg_law){.fn = formula_law_value, .slope = formula_law_slope, .user = f};
 }
 
+static fvdeg_law odd_power(const entry *e, double c, double m) {
+    if (c == 1) return fvdeg_power(m);
+    entry odd = value_item(e, m > 1 ? format("%.17g*u*abs(u)^%.17g", c, m - 1)
+                                    : format("if(u < 0, -1, 1)*%.17g*abs(u)^%.17g", c, m));
+    return formula_law(value_formula(&odd, USES_U));
+}
+
 // c u^m for phi and storage, which must not decrease, goes on below 0 as an odd function.
 static fvdeg_law read_law(const entry *e, int rises) {
     formula *f = value_formula(e, USES_U);
@@ -14,21 +21,22 @@ static fvdeg_law read_law(const entry *e, int rises) {
     if (!formula_is_monomial(f, &c, &m)) return formula_law(f);
     if (m == 1 || c == 0 || (rises && m == 0)) return fvdeg_linear(m == 1 ? c : 0);
     if (!rises || m < 0) return formula_law(f);
-    if (c == 1) return fvdeg_power(m);
-    entry odd = value_item(e, m > 1 ? format("%.17g*u*abs(u)^%.17g", c, m - 1)
-                                    : format("if(u < 0, -1, 1)*%.17g*abs(u)^%.17g", c, m));
-    return formula_law(value_formula(&odd, USES_U));
+    return odd_power(e, c, m);
 }
 
-// A diffusivity in x alone is a factor on the tensor; see setup_tensors.c.
+// A diffusivity in x alone is a factor on the tensor; see setup_tensors.c. That of fast diffusion,
+// c u^m with -1 < m < 0, is infinite at 0, so its integral takes its place.
 static void read_diffusivity(const entry *e, fvdeg_material *m) {
     formula *k = value_formula(e, USES_U | USES_X | USES_T);
     int uses = formula_uses(k);
+    double c, power;
     if (uses & USES_T || (uses & USES_U && uses & USES_X))
         fail("%s is a function of u, or of x, y and z; for a product of the two, give the factor "
              "in x, y and z as tensor",
              e->place);
-    if (uses == USES_U) m->k = formula_law(k);
+    if (uses == USES_U && formula_is_monomial(k, &c, &power) && power > -1 && power < 0)
+        m->phi = odd_power(e, c / (power + 1), power + 1);
+    else if (uses == USES_U) m->k = formula_law(k);
     else if (uses) m->phi = fvdeg_linear(1);
     else if (value_number(e, 0) < 0) fail("%s must not be negative", e->place);
     else if (value_number(e, 0) > 0) m->phi = fvdeg_linear(value_number(e, 0));

@@ -117,7 +117,6 @@ void setup_mesh(setup *s) {
     if (shape == SHAPE_SIMPLICES) s->mesh = mesh_simplices(s->mesh);
     s->shape = fvdeg_mesh_describe(s->mesh);
     s->problem.mesh = s->mesh;
-    s->problem.coordinates = (fvdeg_coordinates)value_choice(
-        section_get(mesh, "coordinates"),
-        "cartesian|plane|planar cylindrical|cylinder|axisymmetric|polar spherical|sphere", FVDEG_CARTESIAN);
+    s->problem.coordinates =
+        (fvdeg_coordinates)value_choice(section_get(mesh, "coordinates"), coordinate_names, FVDEG_CARTESIAN);
 }

@@ -64,8 +64,7 @@ typedef struct {
 
 static double patchwork_value(const double *x, double t, void *user) {
     const patchwork *p = user;
-    const fvdeg_field *field = p->fields + 1 + locator_find(p->finder, x);
-    return field->fn ? field->fn(x, t, field->user) : field->value;
+    return field_at(p->fields + 1 + locator_find(p->finder, x), x, t);
 }
 
 fvdeg_field region_field(setup *s, const char *key) {

@@ -1,3 +1,4 @@
+#include "breaks.h"
 #include "geometry.h"
 #include "setup.h"
 
@@ -37,10 +38,11 @@ static void read_step(setup *s, const section *time, fvdeg_stepping *t) {
              SETUP_MAX_STEPS);
 }
 
-// Steps that are chosen by the error also end where a series bends, or they could miss a shower.
+// Steps that are chosen by the error also end where the data bend, or they could miss a shower.
 static void find_jumps(setup *s, const section *time, fvdeg_stepping *t) {
     numbers all = value_numbers(section_get(time, "jumps"));
-    for (int i = 0; i < s->driver_count; i++) formula_breaks(s->drivers[i], t->step == 0, &all);
+    for (int i = 0; i < s->driver_count; i++)
+        breaks_find(s->drivers[i], NODE_T, (span){t->start, s->end}, t->step == 0, &all);
     numbers_sort(&all);
     for (int i = 0; i < all.count; i++)
         if (all.at[i] > t->start && all.at[i] <= s->end) all.at[t->jump_count++] = all.at[i];

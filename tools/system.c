@@ -17,11 +17,16 @@
 
 int is_terminal(FILE *stream) { return isatty(fileno(stream)); }
 
-static volatile sig_atomic_t interrupted;
+static volatile sig_atomic_t patient, interrupted;
+static const char *volatile unfinished; // the temporary file that is being written
 
 static void on_interrupt(int number) {
-    signal(number, SIG_DFL);
-    interrupted = 1;
+    static const char last_words[] = "fvdeg: interrupted\n";
+    signal(number, on_interrupt);
+    if (patient && !interrupted++) return;
+    if (unfinished) unlink(unfinished);
+    (void)!write(2, last_words, sizeof last_words - 1);
+    _exit(EXIT_INTERRUPTED);
 }
 
 void catch_interrupts(void) {
@@ -32,7 +37,15 @@ void catch_interrupts(void) {
 #endif
 }
 
+void put_off_interrupts(void) { patient = 1; }
 int was_interrupted(void) { return interrupted; }
+
+int same_file(const char *a, const char *b) {
+    struct stat first, second;
+    if (stat(a, &first) || stat(b, &second) || !S_ISREG(first.st_mode)) return 0;
+    if (!first.st_ino) return !strcmp(a, b); // Windows does not number its files
+    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
 
 // The file that a link leads to, so that the link itself stays.
 static const char *final_path(const char *path) {
@@ -69,6 +82,7 @@ static void abandon(void *job) {
     writing *w = job;
     if (w->file) fclose(w->file);
     if (w->temporary) remove(w->temporary);
+    unfinished = NULL;
 }
 
 static NO_RETURN void cannot_write(const writing *w, int code) {
@@ -86,6 +100,7 @@ static void write_now(void *job) {
     const char *target = direct ? w->path : final_path(w->path);
     if (!direct) w->temporary = format("%s.%d.part", target, (int)getpid());
     defer(abandon, w);
+    unfinished = w->temporary;
     w->file = fopen(direct ? target : w->temporary, direct ? "ab" : "wb");
     if (!w->file) cannot_write(w, errno);
     if (!w->write) return;

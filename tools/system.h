@@ -6,9 +6,15 @@
 
 int is_terminal(FILE *stream);
 
-// After this, the first Ctrl-C or SIGTERM only sets was_interrupted; the second ends the program.
+enum { EXIT_INTERRUPTED = 130 };
+
+// After this, Ctrl-C or SIGTERM ends the program with EXIT_INTERRUPTED, and leaves no temporary file.
 void catch_interrupts(void);
+// After this, the first of them only sets was_interrupted.
+void put_off_interrupts(void);
 int was_interrupted(void);
+
+int same_file(const char *a, const char *b); // both name one regular file that exists
 
 // Has write(file, data) fill a temporary file, which replaces path only when all is written.
 // "-" is standard output; devices and pipes are written directly.

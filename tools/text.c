@@ -228,6 +228,8 @@ int name_distance(const char *a, const char *b) {
     return last;
 }
 
+int name_is_near(const char *known, const char *typed) { return 2 * name_distance(known, typed) <= (int)strlen(typed); }
+
 char *name_nearest(const char *list, const char *name) {
     int best = 0, least = 1000, index = 0;
     for (const char *at = list; *at;) {

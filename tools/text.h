@@ -34,6 +34,7 @@ int name_index(const char *list, const char *name);
 char *name_at(const char *list, int index);             // the entry's first name; null past the end
 char *name_nearest(const char *list, const char *name); // the first name of the closest entry
 char *name_summary(const char *list);                   // the first names, with commas
+int name_is_near(const char *known, const char *typed); // so that a slip of the hand may explain it
 int name_distance(const char *a, const char *b);        // edits from one to the other
 
 #endif

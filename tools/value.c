@@ -17,6 +17,9 @@ formula *value_formula(const entry *e, int allowed) {
     int extra = formula_uses(f) & ~allowed;
     for (int i = NODE_U; i <= NODE_T; i++)
         if (extra >> i & 1) fail("%s %s, but uses %c", e->place, describe_uses(allowed), "uxyzt"[i]);
+    for (int d = 0; d < 3; d++)
+        if (formula_uses(f) >> (NODE_X + d) & 1 && !e->file->coordinate_users[d])
+            e->file->coordinate_users[d] = e->place;
     if (!formula_uses(f) && isnan(formula_constant(f))) fail("%s: \"%.60s\" is not a number", e->place, e->value);
     return f;
 }
@@ -52,10 +55,10 @@ int value_whole(const entry *e, int fallback, int least, int most) {
 int value_choice(const entry *e, const char *names, int fallback) {
     if (!e) return fallback;
     int index = name_index(names, e->value);
-    if (index < 0)
-        fail("%s: \"%.40s\" is not known; did you mean %s? The choices are %s", e->place, e->value,
-             name_nearest(names, e->value), name_summary(names));
-    return index;
+    if (index >= 0) return index;
+    const char *near = name_nearest(names, e->value);
+    fail("%s: \"%.40s\" is not known%s The choices are %s", e->place, e->value,
+         name_is_near(near, e->value) ? format("; did you mean %s?", near) : ".", name_summary(names));
 }
 
 int value_flag(const entry *e, int fallback) { return value_choice(e, "false|no|off|none|0 true|yes|on|1", fallback); }
@@ -144,6 +147,28 @@ numbers value_numbers(const entry *e) {
             numbers_add(&all, constant(&item));
         }
     }
+    return all;
+}
+
+// "0 0,1 1" has no decimal comma if each comma follows a whole point of two or three coordinates.
+static const char *with_points_apart(const entry *e, int dimension) {
+    char *text = format("%s,", e->value);
+    int items = 0;
+    for (char *c = text; *c; c++) {
+        items += !strchr(", \t", *c) && strchr(", \t", c[1]);
+        if (*c != ',') continue;
+        if (items != dimension) return e->value;
+        *c = ';', items = 0;
+    }
+    return text;
+}
+
+numbers value_points(const entry *e, int dimension) {
+    if (!e) return (numbers){NULL, 0};
+    int is_plain = dimension > 1 && !strpbrk(e->value, "([{");
+    entry apart = value_item(e, is_plain ? with_points_apart(e, dimension) : e->value);
+    numbers all = value_numbers(&apart);
+    if (all.count % dimension) fail("%s has %d numbers, but each point takes %d", e->place, all.count, dimension);
     return all;
 }
 

@@ -21,8 +21,9 @@ const char *value_path(const entry *e); // of a file to read
 
 // Items are set apart by commas, semicolons, or spaces that no operator bridges.
 words value_list(const entry *e);
-entry value_item(const entry *e, const char *text); // the same key with another value
-numbers value_numbers(const entry *e);              // which may be infinite
+entry value_item(const entry *e, const char *text);  // the same key with another value
+numbers value_numbers(const entry *e);               // which may be infinite
+numbers value_points(const entry *e, int dimension); // their coordinates in a row
 // Exactly count numbers; what says what they are, for the message.
 const double *value_tuple(const entry *e, int count, const char *what);
 // allowed is made of USES_U, USES_X and USES_T.

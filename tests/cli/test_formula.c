@@ -1,5 +1,5 @@
 // Formulas: values, exact slopes, and messages.
-#include "../../tools/formula.h"
+#include "../../tools/breaks.h"
 #include "guarded.h"
 
 static const double point[3] = {2, 3, 5};
@@ -107,13 +107,24 @@ static void plain_forms_are_recognised(void) {
     CHECK(!formula_is_monomial(compile("sqrt(u^2)"), &c, &m));
 }
 
-static void jumps_in_time_are_found(void) {
+static numbers breaks_of(const char *text, int bends_too) {
     numbers times = {NULL, 0};
-    formula_breaks(compile("(t < 3) + (2*t - 1 >= 9) + (t < x) + lines(t/10)"), 0, &times);
+    breaks_find(compile(text), NODE_T, (span){0, 100}, bends_too, &times);
     numbers_sort(&times);
+    return times;
+}
+
+static void jumps_in_time_are_found(void) {
+    numbers times = breaks_of("(t < 3) + (2*t - 1 > 9) + (t < x) + lines(t/10) + abs(t - 7)", 0);
     CHECK(times.count == 3 && times.at[0] == 3 && times.at[1] == 5 && times.at[2] == 20);
-    formula_breaks(compile("lines(t - 1)"), 1, &times);
-    CHECK(times.count > 3 && times.at[3] == 1);
+    times = breaks_of("lines(t - 1)", 1);
+    CHECK(times.count > 1 && times.at[0] == 1);
+    times = breaks_of("abs(t - 50.1) < 1e-6", 0);
+    CHECK(times.count == 2 && fabs(times.at[1] - times.at[0] - 2e-6) < 1e-13);
+    CHECK(breaks_of("mod(t, 10) < 1e-3", 0).count == 20);
+    CHECK(breaks_of("max(0, sin(t + 1))", 1).count == 64 && !breaks_of("max(0, sin(t + 1))", 0).count);
+    CHECK(breaks_of("stairs(mod(t, 60))", 0).count > breaks_of("stairs(t)", 0).count + 1);
+    CHECK(!breaks_of("floor(1e9*t)", 0).count);
     NEAR(value("lines(-1) + lines(1) + lines(2) + lines(9)", 0), 1 + 3 + 5 + 7, 0);
     NEAR(value("stairs(1) + stairs(2) + stairs(2.5)", 0), 1 + 1 + 7, 0);
 }

@@ -15,6 +15,10 @@ laws() {
     near probe_1 'sqrt(0.5)' 1e-9
     ok run case.ini parameters.m=3 'equation.phi=5*u^m'
     near probe_1 '0.5^(1/3)' 1e-12
+    ok run case.ini 'equation.diffusivity=1/2*u^-0.5'
+    near probe_1 0.25 1e-12 && near inflow_rate_xmax 1 1e-10
+    ok run case.ini 'equation.diffusivity=3/sqrt(u)'
+    near probe_1 0.25 1e-12 && near inflow_rate_xmax 6 1e-10
     ok run case.ini equation.velocity=2 scheme.flux=sg
     near probe_1 '(exp(1) - 1)/(exp(2) - 1)' 1e-12
     ok run case.ini 'equation.melting=1 1 2' boundary.xmax.dirichlet=3 'equation.range=0 inf'
@@ -30,6 +34,12 @@ sources() {
     near probe_1 '1.05^-10' 1e-12
     ok run case.ini 'equation.source=t < 0.33' equation.porosity=0.5
     near mass 0.83 1e-12
+    ok run case.ini 'equation.source=abs(t - 50) < 0.1' time.end=100 time.steps=
+    near gain 0.2 1e-12
+    ok run case.ini 'equation.source=mod(t, 0.3) < 0.1'
+    near gain 0.4 1e-12 && says steps 10
+    ok run case.ini 'boundary.xmin.inflow=max(0, -sin(2*pi*t))' time.end=30 time.steps=
+    near gain 30/3.14159265 0.02
     ok run case.ini point.a.at=0.3 point.a.rate=2
     near produced 2 1e-12
     ok run case.ini 'equation.initial=x^2' scheme.cell_means=true
@@ -107,6 +117,9 @@ meshes() {
     rod 'source = 1' 'exact = (1 - r^2)/6' '[boundary xmax]' 'dirichlet = 0'
     ok run case.ini mesh.coordinates=spherical
     near error_max 0 1e-13
+    plate 'exact = z' '[boundary ymin, ymax]' 'dirichlet = y'
+    ok run case.ini mesh.coordinates=cylindrical 'output.probe=0 0,1 1'
+    near error_max 0 1e-13 && near probe_2 1 1e-13
     rod
     ok run case.ini mesh.periodic=x mesh.refine=1
     says unknowns 20
@@ -152,6 +165,7 @@ schemes() {
     done
     check [ "$(sort -u names | wc -l)" -eq 14 ]
     refused 'did you mean godunov?' run case.ini scheme.flux=godunow
+    refused 'is not known. The choices are' run case.ini time.method=crank_nicolson
     refused 'the limit is 1e+09' run case.ini time.step=1e-30
 }
 
@@ -201,4 +215,27 @@ two_phases() {
     refused 'pressure has no meaning without [two_phase]' run case.ini boundary.xmin.pressure=1
 }
 
-run_tests two_phases laws sources materials tensors boundaries velocities meshes mesh_files schemes tables soils
+likely_mistakes_get_a_note() {
+    rod 'initial = x' '[time]' 'end = 1e-3' 'steps = 1'
+    ok run case.ini equation.initial=-z
+    has err 'initial uses z, which is 0 everywhere'
+    ok converge case.ini 'equation.f=u^2/2'
+    has err 'f has no effect without a velocity'
+    ok run case.ini 'equation.storage=u + (u > 5)' 'boundary.xmin.inflow=u > -2'
+    has err 'storage jumps at u = 5' && has err 'inflow jumps at u = -2'
+    ok run case.ini equation.f=u 'equation.phi=(u > 0)*u^0.1 + (u > 0.3)*(u - 0.3)'
+    check [ ! -s err ]
+}
+
+faults_are_told_in_the_words_of_the_case() {
+    rod "$(ends)" '[material clay]' 'where = x > 0.5' '[time]' 'end = 1'
+    refused '[equation]: storage decreases' run case.ini equation.storage=-u material.clay.storage=u
+    refused '[material clay]: diffusivity is negative' run case.ini 'material.clay.diffusivity=u - 2'
+    refused '[boundary xmax]: ' run case.ini 'boundary.xmax.dirichlet=sqrt(0.5 - t)'
+    refused '[point tap] lies outside' run case.ini point.tap.at=2 point.tap.rate=1
+    refused 'porosity at (0.05) is not positive' run case.ini 'equation.porosity=x - 0.1'
+    refused 'at (0.95) is not' run case.ini 'equation.tensor=0.9 - x'
+}
+
+run_tests likely_mistakes_get_a_note faults_are_told_in_the_words_of_the_case \
+    two_phases laws sources materials tensors boundaries velocities meshes mesh_files schemes tables soils

@@ -17,6 +17,8 @@ command_line() {
     drop 10
     refused 'did you mean --html?' run case.ini --htlm a
     refused 'command line: unknown key "cels"' run case.ini mesh.cels=3
+    refused '-o is not an option of converge' converge case.ini -o a.svg
+    refused '--levels is not an option of run' run case.ini --levels 3
     refused 'probe 2' run case.ini 'output.probe=0.5, 2'
 }
 
@@ -31,7 +33,7 @@ the_manual_is_right() {
 }
 
 nothing_is_written_unasked() {
-    drop 10
+    drop '4 4'
     ok run case.ini
     check [ "$(echo *)" = 'case.ini err out' ]
     check [ ! -s err ]
@@ -79,6 +81,21 @@ pictures_of_every_kind() {
     check [ "$(wc -c <a.svg)" -lt 20000 ]
 }
 
+# A curve's path, in tenths of a pixel, from its colour.
+path_of() { sed -n "s/^<path transform.* d=\"\([^\"]*\)\".*#$1.*/\1/p" a.svg; }
+
+curves_are_clipped_and_the_exact_one_is_smooth() {
+    given '[mesh]' 'cells = 2' '[equation]' 'initial = 1 - abs(2*x - 1)' 'exact = sin(pi*x)' '[time]' 'end = 0'
+    ok run case.ini -o a.svg
+    check [ "$(path_of e4572e | wc -w)" -gt 10 ]
+    ok run case.ini -o a.svg 'output.range=0 0.5' --plot
+    check [ "$(path_of e4572e | tr -cd m)" = mm ]
+    check grep -q '^ *0.5 | *\*\**  *\*\** *$' out
+    ok run case.ini -o a.svg 'output.range=2 3' --plot
+    check [ -z "$(path_of e4572e)" ]
+    lacks out '*'
+}
+
 names_stay_text() {
     drop 10
     ok run case.ini 'output.title=</title><script>x' 'output.u_unit=<b>&' 'output.t_unit=<b>' \
@@ -110,6 +127,29 @@ an_interrupt_keeps_its_results() {
     check [ "$(wc -l <a.csv)" -eq 52 ]
 }
 
+# The note on f tells that the program is under way.
+an_interrupt_ends_a_steady_solve() {
+    given '[mesh]' 'cells = 40 40 40' '[equation]' 'phi = u^9' 'f = 2*u' '[boundary xmin]' 'dirichlet = 1' \
+        '[boundary ymax]' 'dirichlet = 0'
+    "$FVDEG" run case.ini -o a.csv >out 2>err &
+    while [ ! -s err ] && kill -0 $! 2>/dev/null; do :; done
+    kill -TERM $!
+    wait $!
+    check [ $? -eq 130 ]
+    has err 'fvdeg: interrupted'
+    check [ "$(echo *)" = 'case.ini err out' ]
+}
+
+inputs_are_not_overwritten() {
+    drop 10
+    printf '0 0\n1 1\n' >case.csv
+    refused 'would overwrite case.csv' run case.ini equation.source=case.csv output.csv=true
+    refused 'would overwrite ./case.csv' run case.ini table.g.file=case.csv --history ./case.csv
+    refused 'would overwrite case.ini' run case.ini --svg case.ini
+    refused 'both to be written to a' run case.ini --csv a --history a
+    check [ "$(wc -l <case.csv)" -eq 2 ]
+}
+
 a_failed_write_spoils_nothing() {
     drop 2000
     refused 'cannot write no/a.csv' run case.ini -o no/a.csv
@@ -136,4 +176,5 @@ orders() {
 run_tests command_line the_manual_is_right nothing_is_written_unasked files_change_no_result \
     frames_are_where_they_were_asked_for pictures_of_every_kind names_stay_text \
     a_failed_solve_keeps_its_results an_interrupt_keeps_its_results a_failed_write_spoils_nothing \
-    orders
+    curves_are_clipped_and_the_exact_one_is_smooth an_interrupt_ends_a_steady_solve \
+    inputs_are_not_overwritten orders
