@@ -1,8 +1,10 @@
-// libFuzzer target: any bytes as a CSV file, and as a case file up to its solver. The case may name
-// no other file, and its mesh is kept small. Link with tools/*.c but main.c.
+// libFuzzer target: any bytes as a CSV file, and as a case file up to its first step, summary and
+// figure. The case may name no other file, and its mesh is kept small.
+#include "../../tools/advice.h"
 #include "../../tools/csv.h"
+#include "../../tools/film.h"
 #include "../../tools/names.h"
-#include "../../tools/run.h"
+#include "../../tools/summary.h"
 #include "../../tools/text.h"
 
 #include <stdint.h>
@@ -20,13 +22,32 @@ static void try_csv(void *data) {
     csv_parse(text_decode(in->bytes, in->size, "fuzz"), "fuzz", &want, &count);
 }
 
+static void close_file(void *file) { fclose(file); }
+
+static void draw(const run *r) {
+    FILE *sink = fopen("/dev/null", "w");
+    if (!sink) return;
+    defer(close_file, sink);
+    film *movie = film_new(r);
+    film_shoot(movie, 0);
+    picture_svg(sink, &movie->look);
+    picture_terminal(sink, &movie->look);
+}
+
 static void try_case(void *data) {
     const input *in = data;
     ini *file = ini_parse(text_decode(in->bytes, in->size, "fuzz"), "fuzz");
     file->is_sealed = 1;
     ini_override(file, "mesh.max_cells=300");
     names_define(file);
-    run_new(setup_case(file, (refinement){0, 1}));
+    run *r = run_new(setup_case(file, (refinement){0, 1}));
+    advise(r->problem);
+    if (r->problem->shape.cells > 16) return;
+    r->next_pause = -INFINITY;
+    run_advance(r, r->problem->end);
+    summary_of(r);
+    draw(r);
+    run_check(r);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {

@@ -1,5 +1,5 @@
-// libFuzzer target: any text as a formula, compiled and evaluated. Link with tools/*.c but main.c.
-#include "../../tools/formula.h"
+// libFuzzer target: any text as a formula, compiled and evaluated.
+#include "../../tools/breaks.h"
 #include "../../tools/text.h"
 
 #include <stdint.h>
@@ -23,7 +23,7 @@ static void try_formula(void *data) {
     double again = formula_value(f, 0.3, x, 1);
     if (first != again && !(isnan(first) && isnan(again))) abort();
     formula_is_monomial(f, &factor, &power);
-    formula_breaks(f, 1, &times);
+    breaks_find(f, NODE_T, (span){0, 10}, 1, &times);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {

@@ -1,8 +1,5 @@
-// A libFuzzer target for the readers, and for splitting and refining what they accept:
-//     clang -g -O1 -I. -fsanitize=fuzzer,address,undefined tests/fuzz/mesh.c -lm -o build/fuzz_mesh
-//     mkdir -p build/corpus && build/fuzz_mesh -max_total_time=600 build/corpus tests/samples
+// libFuzzer target: any bytes as a mesh file, and splitting and refining what the readers accept.
 // An input with form feeds is also tried as a set: .node, .ele, .face and .poly, in that order.
-#define FVDEG_IMPLEMENTATION
 #include "fvdeg.h"
 
 #include <stdint.h>

@@ -1,0 +1,28 @@
+#!/bin/sh
+# Writes the first inputs of each fuzz target into FOLDER/NAME, from the project's own files.
+set -eu
+seeds=$1
+rm -rf "$seeds"
+mkdir -p "$seeds/mesh" "$seeds/case" "$seeds/formula"
+
+cp tests/samples/*.msh tests/samples/*.typ? "$seeds/mesh"
+# A set of files is one input, with a form feed after each.
+for node in tests/samples/*.node; do
+    stem=${node%.node}
+    for ending in node ele 'edge face' poly; do
+        for choice in $ending; do
+            if [ -f "$stem.$choice" ]; then cat "$stem.$choice"; fi
+        done
+        printf '\f'
+    done >"$seeds/mesh/${stem##*/}"
+done
+
+# The target refuses large meshes, so the cases get small ones.
+cp examples/cases/*.csv "$seeds/case"
+for file in examples/cases/*.ini; do
+    sed -e '/^#/d' -e 's/^cells *=.*/cells = 4/' -e 's/^cuts *=.*/cuts = 1/' -e '/^refine *=/d' "$file" \
+        >"$seeds/case/${file##*/}"
+done
+
+sed -n -e 's/ *#.*//' -e 's/^[a-zA-Z_0-9]* *= *//p' examples/cases/*.ini | sort -u |
+    awk -v folder="$seeds/formula" '{ file = folder "/" NR; printf "%s", $0 > file; close(file) }'
