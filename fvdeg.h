@@ -116,7 +116,7 @@ LINEAR SOLVERS
 
 FIRMWARE
 
-   Define FVDEG_FLOAT, FVDEG_NO_MALLOC, FVDEG_NO_STDIO, FVDEG_NO_MESSAGES and FVDEG_STATIC, let the linker drop unused
+   Define FVDEG_FLOAT, FVDEG_STATIC, FVDEG_LEAN_ONLY and FVDEG_NO_MALLOC, _STDIO and _MESSAGES, let the linker drop unused
    sections, point box.memory and problem.memory to one fvdeg_memory with a buffer, and call fvdeg_create_lean. In 1D,
    FVDEG_LEAN_BYTES is enough. Otherwise make the solver once on the host, and read memory.needed. After
    FVDEG_NO_MEMORY that is what was asked for so far: for a lean 1D solver, all that it needs.
@@ -137,6 +137,7 @@ MACROS (the same in every file that includes the header, apart from the first)
       FVDEG_NO_STDIO        no readers or writers
       FVDEG_NO_MALLOC       memory comes from fvdeg_memory alone
       FVDEG_NO_MESSAGES     errors have a status but no sentence
+      FVDEG_LEAN_ONLY       a smaller library that makes only lean solvers of the scalar equation
       FVDEG_NO_SIMD         portable kernels only
       FVDEG_ASSERT(c)       checks the library's own invariants; off by default
 
@@ -1335,11 +1336,7 @@ static fvdeg_real fvdeg__laws_faulty(const fvdeg_law *law, fvdeg_real u, fvdeg_r
 // A built-in law. One whose arguments broke a rule keeps the rule, and gives NaN.
 static fvdeg_law fvdeg__laws_make(fvdeg_real (*at)(const fvdeg_law *, fvdeg_real, fvdeg_real *), fvdeg_real first,
                                   const char *fault) {
-    fvdeg_law law;
-    memset(&law, 0, sizeof law);
-    law.built_in = fault ? fvdeg__laws_faulty : at;
-    law.fault = fault;
-    law.p[0] = first;
+    fvdeg_law law = {NULL, NULL, NULL, fault ? fvdeg__laws_faulty : at, NULL, fault, {first, 0, 0}};
     return law;
 }
 
@@ -1451,7 +1448,7 @@ typedef struct {
 
 // s = (1 + p)^-m with p = y^n at y = alpha * suction. As (1 - s^(1/m))^m = y^(n - 1) s
 // = (1 + 1/p)^-m, one power of 1 + min(p, 1/p) gives everything, and nothing cancels.
-FVDEG__INLINE fvdeg__laws_curve fvdeg__laws_retention(fvdeg_real n, fvdeg_real y) {
+static inline fvdeg__laws_curve fvdeg__laws_retention(fvdeg_real n, fvdeg_real y) {
     fvdeg_real log_w = (n - 1) * fvdeg__log(y), w = fvdeg__exp(log_w);
     fvdeg_real x = y > 1 ? 1 / (w * y) : w * y, z = (1 - n) / n * fvdeg__laws_log1p(x);
     fvdeg_real drop = z / (z * (FVDEG__R(0.5) - z * fvdeg__laws_bernoulli(z)) - 1); // 1 - e^z
@@ -1460,26 +1457,34 @@ FVDEG__INLINE fvdeg__laws_curve fvdeg__laws_retention(fvdeg_real n, fvdeg_real y
     return y > 1 ? dry : wet;
 }
 
-// Van Genuchten 1980 with Mualem 1976. An air entry rescales both curves to be full at that
-// suction (Vogel, van Genuchten and Cislerova 2001; Ippisch, Vogel and Bastian 2006).
-FVDEG_API fvdeg_moisture fvdeg_van_genuchten(const fvdeg_soil *soil, fvdeg_real head) {
-    fvdeg_real y, entry, l, bends, rise, dpores;
+// The curve at the air entry, by which both s and k are rescaled to be full there (Vogel, van Genuchten and
+// Cislerova 2001; Ippisch, Vogel and Bastian 2006).
+static fvdeg__laws_curve fvdeg__laws_entry(const fvdeg_soil *soil) {
+    fvdeg__laws_curve full = {1, 0, 0, 1};
+    return soil->air_entry > 0 ? fvdeg__laws_retention(soil->n, soil->alpha * soil->air_entry) : full;
+}
+
+// Van Genuchten 1980 with Mualem 1976.
+static inline fvdeg_moisture fvdeg__laws_genuchten(const fvdeg_soil *soil, const fvdeg__laws_curve *full,
+                                                   fvdeg_real head) {
+    fvdeg_real y = -soil->alpha * head, l = soil->tortuosity == 0 ? FVDEG__R(0.5) : soil->tortuosity, bends, rise,
+               dpores;
     fvdeg__laws_curve at;
-    if (!soil || !(soil->n > 1 && soil->alpha > 0)) return fvdeg__laws_no_soil();
-    y = -soil->alpha * head, entry = soil->alpha * soil->air_entry;
-    if (y <= entry) return fvdeg__laws_moisture(soil, 1, 0, 1, 0);
+    if (y <= soil->alpha * soil->air_entry) return fvdeg__laws_moisture(soil, 1, 0, 1, 0);
     at = fvdeg__laws_retention(soil->n, y);
     rise = soil->alpha * at.fall;
     dpores = rise * at.s / fvdeg__max(y, FVDEG__TINY / FVDEG__EPS);
-    if (entry > 0) {
-        fvdeg__laws_curve full = fvdeg__laws_retention(soil->n, entry);
-        at.s /= full.s, at.log_s -= full.log_s;
-        at.pores /= full.pores, dpores /= full.pores;
-    }
-    l = soil->tortuosity == 0 ? FVDEG__R(0.5) : soil->tortuosity;
+    if (soil->air_entry > 0) at.s /= full->s, at.log_s -= full->log_s, at.pores /= full->pores, dpores /= full->pores;
     bends = l == FVDEG__R(0.5) ? fvdeg__sqrt(at.s) : at.pores == 0 ? 0 : fvdeg__exp(l * at.log_s);
     bends *= at.pores;
     return fvdeg__laws_moisture(soil, at.s, rise * at.s, bends * at.pores, bends * (l * rise * at.pores + 2 * dpores));
+}
+
+FVDEG_API fvdeg_moisture fvdeg_van_genuchten(const fvdeg_soil *soil, fvdeg_real head) {
+    fvdeg__laws_curve full;
+    if (!soil || !(soil->n > 1 && soil->alpha > 0)) return fvdeg__laws_no_soil();
+    full = fvdeg__laws_entry(soil);
+    return fvdeg__laws_genuchten(soil, &full, head);
 }
 
 // Brooks and Corey 1964: s = y^-n and k = s^(l + 2 + 2/n) where y = alpha * suction exceeds 1.
@@ -7055,15 +7060,23 @@ typedef struct {
     fvdeg_real weight[8];
 } fvdeg__spread;
 
-// Loops over runs of indices, given as pairs (first, end) up to an empty one.
+// FVDEG__EACH loops over runs of indices, given as pairs (first, end) up to an empty one. With FVDEG_LEAN_ONLY there
+// is one run, one species and no safeguard, and the compiler knows it.
+#ifdef FVDEG_LEAN_ONLY
+#define FVDEG__FULL 0
+#define FVDEG__EACH(runs, i) for (int i = 0, end_ = (runs)[1]; i < end_; i++)
+#else
+#define FVDEG__FULL 1
 #define FVDEG__EACH(runs, i)                                                                                           \
     for (const int *run_ = (runs); run_[0] < run_[1]; run_ += 2)                                                       \
         for (int i = run_[0], end_ = run_[1]; i < end_; i++)
+#endif
 
 typedef struct fvdeg__system {
     const struct fvdeg__model_kind *kind;
     void *model;              // the kind's own state
     fvdeg_laws *laws;         // the scalar equation's, per material; else null
+    fvdeg_sample *at;         // likewise, per site
     int species, rows, terms; // row = node * species + k
         // The nodes and faces that are awake: all, unless a degenerate problem is inert in places.
     const int *nodes, *rows_awake, *faces;
@@ -7083,6 +7096,9 @@ typedef struct fvdeg__system {
     // Null unless the problem needs them, so that firmware need not link them:
     void (*flow)(fvdeg__volumes *v, fvdeg_real t);
     void (*tame)(const struct fvdeg__system *sys, const fvdeg_real *base, fvdeg_real *u, const fvdeg_real *r, int bend);
+    const struct fvdeg__walls *walls;
+    fvdeg_real (*rate)(const fvdeg_laws *laws, const fvdeg_rate *rate, fvdeg_real u, const fvdeg_real *x, fvdeg_real t,
+                       fvdeg_real *slope);
     fvdeg_status (*add_sources)(struct fvdeg__system *sys, fvdeg_error *err);
     fvdeg_status (*add_points)(struct fvdeg__system *sys, fvdeg_error *err);
     fvdeg_real *record; // if set, assemble writes record_species' fluxes through own faces here
@@ -7097,6 +7113,14 @@ typedef struct fvdeg__system {
     fvdeg__volumes v;
     fvdeg_problem problem; // large members come last, as Thumb's short loads reach only 128 bytes
 } fvdeg__system;
+
+// What boundary entries do, in the order of a step.
+struct fvdeg__walls {
+    fvdeg_status (*sample)(fvdeg__system *sys, fvdeg_error *err);
+    void (*hold)(const fvdeg__system *sys, const fvdeg_real *base, fvdeg_real *u);
+    void (*close)(fvdeg__system *sys, const fvdeg_real *u); // in place of the system's, which it calls
+    void (*settle)(fvdeg__system *sys);
+};
 
 struct fvdeg__model_kind {
     // Checks the description before the volumes exist; sets species and v.interfaces.
@@ -7118,9 +7142,11 @@ struct fvdeg__model_kind {
     void (*storage_bounds)(fvdeg__system *sys, fvdeg_real *least, fvdeg_real *most);
 };
 
+FVDEG__INLINE int fvdeg__width(const fvdeg__system *sys) { return FVDEG__FULL ? sys->species : 1; }
+
 // The diagonal entry of a row in the Jacobian.
 FVDEG__INLINE fvdeg_real *fvdeg__models_diagonal(const fvdeg__system *sys, int row) {
-    return sys->jacobian.diagonal + (size_t)row * (size_t)sys->species + (size_t)(row % sys->species);
+    return sys->jacobian.diagonal + (size_t)row * (size_t)fvdeg__width(sys) + (size_t)(row % fvdeg__width(sys));
 }
 
 static void fvdeg__models_wake(fvdeg__system *sys) {
@@ -7139,9 +7165,9 @@ static void fvdeg__models_list_terms(fvdeg__system *sys) {
         const fvdeg_boundary *b = &sys->problem.boundaries[rule];
         for (int p = 0; p < v->patches && b->condition != FVDEG_CLOSED; p++) {
             fvdeg__term *term = &sys->term[sys->terms];
-            if (v->rule[v->patch[p].facet * sys->species + b->species] != rule + 1) continue;
+            if (v->rule[v->patch[p].facet * fvdeg__width(sys) + b->species] != rule + 1) continue;
             term->patch = p, term->rule = rule;
-            term->row = fvdeg__volumes_node(v, v->patch[p].site) * sys->species + b->species;
+            term->row = fvdeg__volumes_node(v, v->patch[p].site) * fvdeg__width(sys) + b->species;
             sys->terms++;
         }
     }
@@ -7173,31 +7199,32 @@ static fvdeg_status fvdeg__models_add_points(fvdeg__system *sys, fvdeg_error *er
                                fvdeg__g(sys->t));
         sys->changed |= source->rate.fn != NULL;
         for (int k = 0; k < 8; k++)
-            sys->load[spread->node[k] * sys->species + source->species] += rate * spread->weight[k];
+            sys->load[spread->node[k] * fvdeg__width(sys) + source->species] += rate * spread->weight[k];
+    }
+    return FVDEG_OK;
+}
+
+static fvdeg_status fvdeg__models_sample_walls(fvdeg__system *sys, fvdeg_error *err) {
+    for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
+        const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
+        const fvdeg_real *x = sys->v.patch[term->patch].x;
+        fvdeg_real data = fvdeg__field_at(&b->data, x, sys->t);
+        if (!fvdeg__finite(data))
+            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "boundary %d: data is %g at %p, t=%g", term->rule, fvdeg__g(data),
+                               sys->v.dim, x, fvdeg__g(sys->t));
+        sys->changed |= b->rate.fn || (data != term->data && b->condition != FVDEG_DIRICHLET);
+        term->data = data;
     }
     return FVDEG_OK;
 }
 
 // Samples all data at time t.
 static fvdeg_status fvdeg__models_prepare(fvdeg__system *sys, fvdeg_real t, fvdeg_error *err) {
-    const fvdeg_velocity *q = &sys->problem.velocity;
     sys->t = t;
-    if (q->face_fluxes || ((q->fn || q->stream) && !q->steady)) {
-        sys->flow(&sys->v, t);
-        sys->changed = 1;
-    }
-    for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
-        const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
-        const fvdeg_real *x = sys->v.patch[term->patch].x;
-        fvdeg_real data = fvdeg__field_at(&b->data, x, t);
-        if (!fvdeg__finite(data))
-            return FVDEG__FAIL(err, FVDEG_BAD_LAW, "boundary %d: data is %g at %p, t=%g", term->rule, fvdeg__g(data),
-                               sys->v.dim, x, fvdeg__g(t));
-        sys->changed |= b->rate.fn || (data != term->data && b->condition != FVDEG_DIRICHLET);
-        term->data = data;
-    }
+    if (sys->flow) sys->flow(&sys->v, t), sys->changed = 1;
+    if (sys->walls) FVDEG__TRY(sys->walls->sample(sys, err));
     if (sys->load) memset(sys->load, 0, (size_t)sys->rows * sizeof *sys->load);
-    if (sys->add_points) FVDEG__TRY(sys->add_points(sys, err));
+    if (FVDEG__FULL && sys->add_points) FVDEG__TRY(sys->add_points(sys, err));
     return sys->add_sources ? sys->add_sources(sys, err) : FVDEG_OK;
 }
 
@@ -7213,13 +7240,20 @@ static void fvdeg__models_hold(const fvdeg__system *sys, const fvdeg_real *base,
     }
 }
 
-// The inflow through a term's patch at the value u, with its slope.
+// The inflow through a term's patch at the value u, with its slope; the samples are those at u. Below the lower
+// limit, nothing is drawn out. A system has its own outflow.
 static fvdeg_real fvdeg__models_inflow(const fvdeg__system *sys, const fvdeg__term *term, fvdeg_real u,
                                        fvdeg_real *slope) {
     const fvdeg__patch *patch = &sys->v.patch[term->patch];
-    const fvdeg_rate *rate = &sys->problem.boundaries[term->rule].rate;
-    const fvdeg_laws *laws = sys->laws ? &sys->laws[sys->v.material[patch->site]] : NULL;
-    fvdeg_real inflow = term->data + fvdeg__laws_rate(laws, rate, u, patch->x, sys->t, slope);
+    const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
+    fvdeg_real inflow = term->data;
+    *slope = 0;
+    if (b->condition == FVDEG_OUTFLOW && sys->at)
+        return *slope = -patch->q * sys->at[patch->site].df, -patch->q * sys->at[patch->site].f;
+    if (b->rate.fn)
+        inflow += sys->rate(sys->laws ? &sys->laws[sys->v.material[patch->site]] : NULL, &b->rate, u, patch->x, sys->t,
+                            slope);
+    if (b->condition != FVDEG_INFLOW || (term->share > 0 && inflow < 0 && u < b->limit.lo)) return *slope = 0;
     *slope *= patch->area;
     return inflow * patch->area;
 }
@@ -7229,15 +7263,11 @@ FVDEG__INLINE fvdeg_real fvdeg__models_gain(const fvdeg__system *sys, int row) {
 }
 
 // Adds the boundary entries. A row at a limit is held there while the flux that this takes lies on
-// the right side of the prescribed one; below the lower limit, nothing is drawn out.
+// the right side of the prescribed one.
 static void fvdeg__models_boundary(fvdeg__system *sys, const fvdeg_real *u) {
     fvdeg__term *term, *end = sys->term + sys->terms;
     for (term = sys->term; term < end; term++) {
-        const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
-        fvdeg_real flux, slope;
-        if (b->condition != FVDEG_INFLOW) continue;
-        flux = fvdeg__models_inflow(sys, term, u[term->row], &slope);
-        if (term->share > 0 && flux < 0 && u[term->row] < b->limit.lo) flux = slope = 0;
+        fvdeg_real slope, flux = fvdeg__models_inflow(sys, term, u[term->row], &slope);
         term->flux += flux, sys->r[term->row] -= flux;
         sys->size[term->row] += fvdeg__abs(flux);
         *fvdeg__models_diagonal(sys, term->row) -= slope;
@@ -7306,41 +7336,61 @@ static void fvdeg__models_close_one(fvdeg__system *sys, const fvdeg_real *u) {
 
 static void fvdeg__models_close_all(fvdeg__system *sys, const fvdeg_real *u) {
     int any = 0;
-    for (int k = 0; k < sys->species; k++) any |= fvdeg__models_close(sys, u, k, sys->species);
-    if (any) fvdeg__models_detach(sys, (size_t)sys->species);
+    for (int k = 0; k < fvdeg__width(sys); k++) any |= fvdeg__models_close(sys, u, k, fvdeg__width(sys));
+    if (any) fvdeg__models_detach(sys, (size_t)fvdeg__width(sys));
 }
+
+static void fvdeg__models_close_walls(fvdeg__system *sys, const fvdeg_real *u) {
+    fvdeg__models_boundary(sys, u);
+    sys->close(sys, u);
+    for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
+        fvdeg__species *each = &sys->each[term->row % fvdeg__width(sys)];
+        each->defect -= term->flux, each->trade += fvdeg__abs(term->flux);
+    }
+}
+
+// The flux at a held row is a small difference of large terms when the step is long. What is lost
+// to their rounding is known from the balance, and is given back.
+static void fvdeg__models_settle(fvdeg__system *sys) {
+    for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
+        fvdeg__species *each = &sys->each[term->row % fvdeg__width(sys)];
+        if (sys->held[term->row] < FVDEG__AT_LIMIT || term->share == 0) continue;
+        if (fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
+            term->flux += each->defect, each->defect = 0;
+    }
+    for (fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++)
+        if (each->loose && fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
+            *each->loose += each->defect, each->defect = 0;
+}
+
+static const struct fvdeg__walls fvdeg__models_walls = {fvdeg__models_sample_walls, fvdeg__models_hold,
+                                                        fvdeg__models_close_walls, fvdeg__models_settle};
 
 // Evaluates the residual and the Jacobian at u. Returns whether they are numbers.
 static int fvdeg__models_evaluate(fvdeg__system *sys, const fvdeg_real *u) {
     int finite = 1;
     sys->count.residuals++;
     memset(sys->held, 0, (size_t)sys->rows);
-    for (int k = 0; k < sys->species; k++) sys->each[k].produced = sys->each[k].held_size = 0;
+    for (int k = 0; k < fvdeg__width(sys); k++) sys->each[k].produced = sys->each[k].held_size = 0;
     for (int i = 0; i < sys->terms; i++) sys->term[i].flux = 0;
     sys->kind->assemble(sys, u);
-    for (int k = 0; sys->load && k < sys->species; k++) {
+    for (int k = 0; sys->load && k < fvdeg__width(sys); k++) {
         fvdeg_real produced = 0;
-        for (int i = k; i < sys->rows; i += sys->species) {
+        for (int i = k; i < sys->rows; i += fvdeg__width(sys)) {
             sys->r[i] -= sys->load[i], sys->size[i] += fvdeg__abs(sys->load[i]);
             produced += sys->load[i];
         }
         sys->each[k].produced += produced;
     }
-    fvdeg__models_boundary(sys, u);
-    sys->close(sys, u);
-    for (int k = 0; k < sys->species; k++) finite &= fvdeg__finite(sys->each[k].norm + sys->each[k].size);
-    for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
-        fvdeg__species *each = &sys->each[term->row % sys->species];
-        each->defect -= term->flux, each->trade += fvdeg__abs(term->flux);
-    }
-
+    (sys->walls ? sys->walls->close : sys->close)(sys, u);
+    for (int k = 0; k < fvdeg__width(sys); k++) finite &= fvdeg__finite(sys->each[k].norm + sys->each[k].size);
     return finite;
 }
 
 // Writes B(u).
 static void fvdeg__models_storage(const fvdeg__system *sys, const fvdeg_real *u, fvdeg_real *stored) {
     for (int site = 0; site < sys->v.sites; site++)
-        for (int k = 0, row = fvdeg__volumes_node(&sys->v, site) * sys->species; k < sys->species; k++)
+        for (int k = 0, row = fvdeg__volumes_node(&sys->v, site) * fvdeg__width(sys); k < fvdeg__width(sys); k++)
             stored[row + k] =
                 (site < sys->v.nodes ? 0 : stored[row + k]) + sys->kind->site_storage(sys, site, u + row, k);
 }
@@ -7356,9 +7406,10 @@ static fvdeg_status fvdeg__models_explain(fvdeg__system *sys, const fvdeg_real *
             return FVDEG__FAIL(err, FVDEG_BAD_LAW, "boundary %d: rate gives no number at u=%g", term->rule,
                                fvdeg__g(u[term->row]));
     while (row + 1 < sys->rows && fvdeg__finite(sys->r[row] + sys->size[row])) row++;
-    fvdeg__volumes_point(&sys->v, row / sys->species, x);
+    fvdeg__volumes_point(&sys->v, row / fvdeg__width(sys), x);
     return FVDEG__FAIL(err, FVDEG_BAD_LAW, "a flux or its slope is no number at node %d %p, where %s=%g",
-                       row / sys->species, sys->v.dim, x, sys->each[row % sys->species].name, fvdeg__g(u[row]));
+                       row / fvdeg__width(sys), sys->v.dim, x, sys->each[row % fvdeg__width(sys)].name,
+                       fvdeg__g(u[row]));
 #else
     return (void)sys, (void)u, fvdeg__status(err, FVDEG_BAD_LAW);
 #endif
@@ -7366,11 +7417,10 @@ static fvdeg_status fvdeg__models_explain(fvdeg__system *sys, const fvdeg_real *
 
 // -- The scalar equation.
 
-typedef struct fvdeg__scalar {
-    fvdeg_sample *at; // per site
-    void (*sites)(fvdeg__system *sys, const struct fvdeg__scalar *scalar, const fvdeg_real *u);
-    void (*faces)(fvdeg__system *sys, const struct fvdeg__scalar *scalar);
-    fvdeg_real *sums; // cell means only: two per node
+typedef struct {
+    void (*sites)(fvdeg__system *sys, const fvdeg_real *u);
+    void (*faces)(fvdeg__system *sys); // null: sites does these too
+    fvdeg_real *sums;                  // cell means only: two per node
     void (*means)(const fvdeg__volumes *v, const fvdeg_field *field, int material, fvdeg_real t, fvdeg_real *sums);
     fvdeg_real *dry; // per material: what is left out of b, namely a soil's residual water
     int *behind;     // limited slopes only: per end of a face, the next node along its line, or -1
@@ -7398,10 +7448,9 @@ FVDEG__INLINE void fvdeg__models_add_face(fvdeg__system *sys, int face, fvdeg_fl
 
 // The flux through a face at the current samples. A contact passes what the flow carries, and the
 // jump in u over its resistance.
-FVDEG__INLINE fvdeg_flux fvdeg__models_flux(const fvdeg__system *sys, const fvdeg__scalar *scalar, int face,
-                                            fvdeg_real h, fvdeg_real *size) {
+FVDEG__INLINE fvdeg_flux fvdeg__models_flux(const fvdeg__system *sys, int face, fvdeg_real h, fvdeg_real *size) {
     const fvdeg__volumes *v = &sys->v;
-    const fvdeg_sample *a = &scalar->at[v->end[2 * face]], *b = &scalar->at[v->end[2 * face + 1]];
+    const fvdeg_sample *a = &sys->at[v->end[2 * face]], *b = &sys->at[v->end[2 * face + 1]];
     fvdeg_real q = v->q[face];
     fvdeg_flux g;
     if (face < v->faces - v->contacts) {
@@ -7414,10 +7463,10 @@ FVDEG__INLINE fvdeg_flux fvdeg__models_flux(const fvdeg__system *sys, const fvde
     return g;
 }
 
-static void fvdeg__models_two_point(fvdeg__system *sys, const fvdeg__scalar *scalar) {
+static void fvdeg__models_two_point(fvdeg__system *sys) {
     for (int face = 0; face < sys->v.faces; face++) {
         fvdeg_real size;
-        fvdeg_flux g = fvdeg__models_flux(sys, scalar, face, sys->v.h[face], &size);
+        fvdeg_flux g = fvdeg__models_flux(sys, face, sys->v.h[face], &size);
         fvdeg__models_add_face(sys, face, g, size);
     }
 }
@@ -7447,35 +7496,35 @@ FVDEG__INLINE void fvdeg__models_plain_faces(fvdeg__system *sys, const fvdeg_sam
     }
 }
 
-static void fvdeg__models_diffusion(fvdeg__system *sys, const fvdeg__scalar *scalar) {
-    if (sys->record) fvdeg__models_two_point(sys, scalar);
-    else fvdeg__models_plain_faces(sys, scalar->at, 0, !sys->skips_size);
+static void fvdeg__models_diffusion(fvdeg__system *sys) {
+    if (sys->record) fvdeg__models_two_point(sys);
+    else fvdeg__models_plain_faces(sys, sys->at, 0, !sys->skips_size);
 }
 
-static void fvdeg__models_upwind(fvdeg__system *sys, const fvdeg__scalar *scalar) {
-    if (sys->record) fvdeg__models_two_point(sys, scalar);
-    else fvdeg__models_plain_faces(sys, scalar->at, 1, !sys->skips_size);
+static void fvdeg__models_upwind(fvdeg__system *sys) {
+    if (sys->record) fvdeg__models_two_point(sys);
+    else fvdeg__models_plain_faces(sys, sys->at, 1, !sys->skips_size);
 }
 
 // Diffusion element by element, and convection face by face.
-static void fvdeg__models_elements(fvdeg__system *sys, const fvdeg__scalar *scalar) {
+static void fvdeg__models_elements(fvdeg__system *sys) {
     static const unsigned char ends[6][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
     const fvdeg__volumes *v = &sys->v;
     fvdeg_element e;
     e.corners = v->dim + 1, e.edges = v->stride, e.ends = ends;
-    for (int s = 0; s < v->sites; s++) scalar->at[s].dk = fvdeg__laws_dk(&sys->laws[v->material[s]], &scalar->at[s]);
+    for (int s = 0; s < v->sites; s++) sys->at[s].dk = fvdeg__laws_dk(&sys->laws[v->material[s]], &sys->at[s]);
     for (int first = 0; first < v->faces; first += e.edges) {
         fvdeg_real out[4][4] = {{0}}; // what leaves one corner, by the u of another
         int site[4];
         for (int k = 0; k < e.edges; k++)
             site[ends[k][0]] = v->end[2 * (first + k)], site[ends[k][1]] = v->end[2 * (first + k) + 1];
-        for (int c = 0; c < e.corners; c++) e.at[c] = &scalar->at[site[c]];
+        for (int c = 0; c < e.corners; c++) e.at[c] = &sys->at[site[c]];
         e.beta = v->beta + (size_t)first * (size_t)e.edges;
         sys->problem.element_flux(&sys->laws[v->material[site[0]]], &e);
         for (int k = 0; k < e.edges; k++) {
             fvdeg_flux g = {0, 0, 0};
             fvdeg_real size = 0;
-            if (v->q[first + k] != 0) g = fvdeg__models_flux(sys, scalar, first + k, FVDEG_INF, &size);
+            if (v->q[first + k] != 0) g = fvdeg__models_flux(sys, first + k, FVDEG_INF, &size);
             g.g += e.g[k];
             for (int c = 0; c < e.corners; c++) {
                 out[ends[k][0]][c] += e.dg[k][c], out[ends[k][1]][c] -= e.dg[k][c];
@@ -7502,14 +7551,14 @@ static fvdeg_real fvdeg__models_reaction(const fvdeg__system *sys, const fvdeg_l
 }
 
 // Samples the laws of every site that is awake, and starts its node's row with storage and reaction.
-static void fvdeg__models_sites(fvdeg__system *sys, const fvdeg__scalar *scalar, const fvdeg_real *u) {
+static void fvdeg__models_sites(fvdeg__system *sys, const fvdeg_real *u) {
     const fvdeg__volumes *v = &sys->v;
     const int all[4] = {0, v->sites, 0, 0};
     fvdeg_real *diagonal = sys->jacobian.diagonal, b[2], slope;
     FVDEG__EACH (v->sites > v->nodes ? all : sys->nodes, s) {
         const fvdeg_laws *laws = &sys->laws[v->material[s]];
         int i = fvdeg__volumes_node(v, s);
-        fvdeg__laws_sample(laws, u[i], &scalar->at[s], b);
+        fvdeg__laws_sample(laws, u[i], &sys->at[s], b);
         b[0] *= v->capacity[s], b[1] *= v->capacity[s] * sys->sigma;
         if (i == s) sys->stored[i] = b[0], diagonal[i] = b[1], sys->r[i] = sys->size[i] = 0;
         else sys->stored[i] += b[0], diagonal[i] += b[1];
@@ -7533,33 +7582,80 @@ FVDEG__INLINE void fvdeg__models_phi_loop(fvdeg__system *sys, fvdeg_sample *at, 
     }
 }
 
-static void fvdeg__models_phi_sites(fvdeg__system *sys, const fvdeg__scalar *scalar, const fvdeg_real *u) {
-    if (sys->laws->material->phi.built_in == fvdeg__laws_square) fvdeg__models_phi_loop(sys, scalar->at, u, 1);
-    else fvdeg__models_phi_loop(sys, scalar->at, u, 0);
+static void fvdeg__models_phi_sites(fvdeg__system *sys, const fvdeg_real *u) {
+    if (sys->laws->material->phi.built_in == fvdeg__laws_square) fvdeg__models_phi_loop(sys, sys->at, u, 1);
+    else fvdeg__models_phi_loop(sys, sys->at, u, 0);
+}
+
+// For firmware, a whole line with the upwind flux, where face i joins the nodes i and i + 1. The materials are van
+// Genuchten's soils, or have only a built-in phi. A soil's sample keeps theta and its slope in phi and k, so that it
+// need not be taken again where u is as it was.
+FVDEG__INLINE void fvdeg__models_line_sites(fvdeg__system *sys, const fvdeg_real *u, int is_soil) {
+    const fvdeg__volumes *v = &sys->v;
+    const fvdeg_material *m = NULL;
+    fvdeg_sample *at = sys->at;
+    fvdeg__laws_curve full = {1, 0, 0, 1};
+    for (int s = 0, last = -1, sites = v->sites; s < sites; s++, at++) {
+        int i = fvdeg__volumes_node(v, s);
+        fvdeg_real b, db;
+        if (v->material[s] != last) {
+            m = sys->laws[last = v->material[s]].material;
+            if (is_soil) full = fvdeg__laws_entry(&m->soil);
+        }
+        if (!is_soil) {
+            at->u = at->f = u[i], at->df = 1, at->phi = m->phi.built_in(&m->phi, u[i], &at->k);
+        } else if (at->u != u[i] || at->f == 0) {
+            fvdeg_moisture water = fvdeg__laws_genuchten(&m->soil, &full, u[i]);
+            if (u[i] >= 0) water.theta += m->soil.storage * u[i], water.dtheta += m->soil.storage;
+            at->u = u[i], at->phi = water.theta, at->k = water.dtheta, at->f = water.k, at->df = water.dk;
+        }
+        b = (is_soil ? at->phi : at->u) * v->capacity[s], db = (is_soil ? at->k : 1) * (v->capacity[s] * sys->sigma);
+        if (i == s) sys->r[i] = sys->size[i] = 0;
+        else b += sys->stored[i], db += sys->jacobian.diagonal[i];
+        sys->stored[i] = b, sys->jacobian.diagonal[i] = db;
+    }
+}
+
+FVDEG__INLINE void fvdeg__models_line_faces(fvdeg__system *sys, int is_soil) {
+    const int *end = sys->v.end;
+    const fvdeg_real *h = sys->v.h, *flow = sys->v.q, *stop = flow + sys->v.faces;
+    fvdeg_real *r = sys->r, *size = sys->size, *diagonal = sys->jacobian.diagonal, *off = sys->jacobian.off;
+    for (; flow < stop; flow++, end += 2, r++, size++, diagonal++, off += 2) {
+        const fvdeg_sample *a = &sys->at[end[0]], *b = &sys->at[end[1]];
+        fvdeg_real per = 1 / *h++, q = *flow, mean = per * (a->f + b->f) / 2, half = per * (a->u - b->u) / 2, terms;
+        fvdeg_flux g = {per * (a->phi - b->phi), per * a->k, -per * b->k};
+        if (is_soil) g = fvdeg__fluxes_make(mean * (a->u - b->u), half * a->df + mean, half * b->df - mean);
+        if (q > 0) g.g += q * a->f, g.da += q * a->df;
+        else g.g += q * b->f, g.db += q * b->df;
+        terms = fvdeg__abs(q * a->f) + fvdeg__abs(g.da * a->u) + fvdeg__abs(g.db * b->u);
+        if (!is_soil) terms += fvdeg__abs(per * a->phi);
+        r[0] += g.g, r[1] -= g.g, size[0] += terms, size[1] += terms;
+        diagonal[0] += g.da, diagonal[1] -= g.db, off[0] = g.db, off[1] = -g.da;
+        if (sys->record) sys->record[flow - sys->v.q] = g.g;
+    }
+}
+
+static void fvdeg__models_soil_line(fvdeg__system *sys, const fvdeg_real *u) {
+    fvdeg__models_line_sites(sys, u, 1), fvdeg__models_line_faces(sys, 1);
+}
+
+static void fvdeg__models_phi_line(fvdeg__system *sys, const fvdeg_real *u) {
+    fvdeg__models_line_sites(sys, u, 0), fvdeg__models_line_faces(sys, 0);
 }
 
 static void fvdeg__models_scalar_assemble(fvdeg__system *sys, const fvdeg_real *u) {
     const fvdeg__scalar *scalar = (const fvdeg__scalar *)sys->model;
-    const fvdeg__volumes *v = &sys->v;
-    fvdeg_real *diagonal = sys->jacobian.diagonal;
-    scalar->sites(sys, scalar, u);
-    if (v->slot) memset(sys->jacobian.off, 0, 2 * (size_t)v->pairs * sizeof *diagonal);
-    scalar->faces(sys, scalar);
-    for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
-        const fvdeg__patch *patch = &v->patch[term->patch];
-        if (sys->problem.boundaries[term->rule].condition != FVDEG_OUTFLOW) continue;
-        term->flux = -patch->q * scalar->at[patch->site].f;
-        sys->r[term->row] -= term->flux, sys->size[term->row] += fvdeg__abs(term->flux);
-        diagonal[term->row] += patch->q * scalar->at[patch->site].df;
-    }
+    scalar->sites(sys, u);
+    if (sys->v.slot) memset(sys->jacobian.off, 0, 2 * (size_t)sys->v.pairs * sizeof *u);
+    if (scalar->faces) scalar->faces(sys);
 }
 
 static fvdeg_real fvdeg__models_scalar_storage(const fvdeg__system *sys, int site, const fvdeg_real *u, int species) {
-    const fvdeg_laws *laws = &sys->laws[sys->v.material[site]];
-    fvdeg_real b[2] = {u[species], 1};
-    fvdeg_sample at;
-    if (laws->material->soil.model || fvdeg__laws_set(&laws->material->b)) fvdeg__laws_sample(laws, u[species], &at, b);
-    return b[0] * sys->v.capacity[site];
+    const fvdeg_material *m = sys->laws[sys->v.material[site]].material;
+    fvdeg_real b = u[species];
+    if (m->soil.model) b = m->soil.model(&m->soil, b).theta + m->soil.storage * fvdeg__max(b, 0);
+    else if (fvdeg__laws_set(&m->b)) b = fvdeg__laws_value(&m->b, b);
+    return b * sys->v.capacity[site];
 }
 
 // Tames a step from base to u in dry soil, where theta is a power of the suction and the head is a
@@ -7670,10 +7766,10 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
     fvdeg__scalar *scalar = (fvdeg__scalar *)sys->model;
     sys->laws = FVDEG__TAKE(pool, fvdeg_laws, p->material_count + 1);
     scalar->dry = FVDEG__TAKE(pool, fvdeg_real, p->material_count + 1);
-    scalar->at = FVDEG__TAKE(pool, fvdeg_sample, sys->v.sites);
+    sys->at = FVDEG__TAKE(pool, fvdeg_sample, sys->v.sites);
     if (scalar->means) scalar->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, sys->v.nodes, 2);
     FVDEG__TRY(fvdeg__pool_check(pool, err));
-    scalar->sites = fvdeg__models_sites, scalar->faces = fvdeg__models_two_point;
+
     sys->each->name = "u", sys->close = fvdeg__models_close_one;
     for (int m = 0; m <= p->material_count; m++) sys->laws[m].material = fvdeg__volumes_material(p, m);
     if (scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
@@ -8594,16 +8690,18 @@ struct fvdeg__safeguards {
     fvdeg_status (*blame)(fvdeg__newton *nw, fvdeg_error *err);
 };
 
+FVDEG__INLINE int fvdeg__is_guarded(const fvdeg__newton *nw) { return FVDEG__FULL && nw->safeguards; }
+
 // Returns the first row whose residual exceeds both the tolerance, as a share of what its volume
 // holds on average, and the noise, as a share of its terms; -1 if there is none.
 static int fvdeg__newton_open_row(const fvdeg__system *sys, fvdeg_real tolerance, fvdeg_real noise) {
-    for (int k = 0; k < sys->species; k++) {
+    for (int k = 0; k < fvdeg__width(sys); k++) {
         const fvdeg__species *each = &sys->each[k];
         fvdeg_real density = tolerance * sys->sigma * (each->amount / sys->volume);
         fvdeg_real floor = FVDEG__EPS * (each->size + each->floor) / (fvdeg_real)sys->v.nodes;
         floor = (noise > 0 ? floor : 0) + FVDEG__TINY;
         FVDEG__EACH (sys->nodes, node) {
-            int i = node * sys->species + k;
+            int i = node * fvdeg__width(sys) + k;
             if (fvdeg__abs(sys->r[i]) > density * sys->v.volume[node] + noise * sys->size[i] + floor) return i;
         }
     }
@@ -8612,7 +8710,7 @@ static int fvdeg__newton_open_row(const fvdeg__system *sys, fvdeg_real tolerance
 
 // Whether the residuals sum to zero, species by species, so that nothing is lost.
 static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack) {
-    for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
+    for (const fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++) {
         fvdeg_real moved = sys->sigma * each->amount + each->trade + each->floor;
         fvdeg_real rounding = 8 * FVDEG__EPS * (moved + each->held_size);
         // A state that runs away must not pass because its rounding has come to hide the defect.
@@ -8632,7 +8730,7 @@ static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     const fvdeg__system *sys = nw->sys;
     fvdeg_real noise = nw->iteration ? 4 * FVDEG__EPS : 0, tolerance = nw->iteration ? nw->tolerance : 0;
     int stalled = nw->stale >= 2 && nw->fall > FVDEG__R(0.25) && nw->fall < 4;
-    nw->is_rough = nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
+    nw->is_rough = FVDEG__FULL && nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
     if (nw->is_rough) return 1;
     if (stalled)
         noise = nw->stale < FVDEG__PATIENCE / 2
@@ -8648,19 +8746,19 @@ static fvdeg_real fvdeg__newton_evaluate(fvdeg__newton *nw) {
     fvdeg__system *sys = nw->sys;
     fvdeg_range span = {FVDEG_INF, -FVDEG_INF};
     fvdeg_real now = 0, then = 0;
-    for (int k = 0; k < sys->species; k++) {
+    for (int k = 0; k < fvdeg__width(sys); k++) {
         fvdeg_range bounds = sys->each[k].bounds;
         fvdeg_real *w = nw->w + k;
-        int n = sys->species;
+        int n = fvdeg__width(sys);
         FVDEG__EACH (sys->nodes, node) {
             fvdeg_real value = fvdeg__clamp(w[node * n], bounds.lo, bounds.hi);
             w[node * n] = value, fvdeg__widen(&span, value);
         }
     }
-    if (nw->safeguards) nw->safeguards->confine(nw, span);
-    fvdeg__models_hold(sys, nw->base, nw->w);
-    if (!(nw->safeguards ? nw->safeguards->evaluate(nw) : fvdeg__models_evaluate(sys, nw->w))) return FVDEG__NAN;
-    for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
+    if (fvdeg__is_guarded(nw)) nw->safeguards->confine(nw, span);
+    if (sys->walls) sys->walls->hold(sys, nw->base, nw->w);
+    if (!(fvdeg__is_guarded(nw) ? nw->safeguards->evaluate(nw) : fvdeg__models_evaluate(sys, nw->w))) return FVDEG__NAN;
+    for (const fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++) {
         fvdeg_real unit = each->old_size + each->size / 16 + FVDEG__TINY;
         now += each->norm / unit, then += each->old_norm / unit;
     }
@@ -8674,7 +8772,7 @@ static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_re
     const fvdeg__system *sys = nw->sys;
     const unsigned char *held = sys->held;
     fvdeg_real *du = nw->du;
-    for (fvdeg_real more = nw->stale && !nw->safeguards ? 8 * FVDEG__EPS : 0;; more = FVDEG__ROOT_EPS) {
+    for (fvdeg_real more = nw->stale && !fvdeg__is_guarded(nw) ? 8 * FVDEG__EPS : 0;; more = FVDEG__ROOT_EPS) {
         fvdeg_real sum = 0;
         fvdeg_status status;
         for (int i = 0; more > 0 && i < sys->rows; i++) *fvdeg__models_diagonal(sys, i) *= 1 + more;
@@ -8692,8 +8790,9 @@ static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_re
 static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real tolerance = FVDEG__R(1e-6);
-    if (nw->enough > 0) tolerance = fvdeg__clamp(FVDEG__R(0.7) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
-    for (fvdeg__species *each = sys->each; each < sys->each + sys->species; each++)
+    if (FVDEG__FULL && nw->enough > 0)
+        tolerance = fvdeg__clamp(FVDEG__R(0.7) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
+    for (fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
 
     memcpy(nw->base, nw->w, (size_t)sys->rows * sizeof *nw->w);
@@ -8711,17 +8810,18 @@ static int fvdeg__newton_is_near(const fvdeg__newton *nw) {
 static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real length = 1, fall = FVDEG__NAN;
-    int is_strict = nw->stale >= (nw->safeguards ? FVDEG__PATIENCE - 3 : 3);
+    int is_strict = nw->stale >= (fvdeg__is_guarded(nw) ? FVDEG__PATIENCE - 3 : 3);
     for (int tries = 0; tries < 10; tries++) {
-        if (nw->level > FVDEG__PLAIN) nw->safeguards->update(nw, length);
+        if (FVDEG__FULL && nw->level > FVDEG__PLAIN) nw->safeguards->update(nw, length);
         else
             FVDEG__EACH (sys->rows_awake, i) nw->w[i] = nw->base[i] + length * nw->du[i];
-        if (sys->kind->limit) sys->kind->limit(sys, nw->base, nw->w);
+        if (FVDEG__FULL && sys->kind->limit) sys->kind->limit(sys, nw->base, nw->w);
         if (sys->tame) sys->tame(sys, nw->base, nw->w, sys->r, nw->level == FVDEG__PLAIN);
         fall = fvdeg__newton_evaluate(nw);
         if (fall < 1 || (fall < 100 && fvdeg__newton_is_near(nw))) break;
-        if (nw->safeguards && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
-        else if (is_strict ? tries >= 4 && !fvdeg__is_nan(fall) : fall < (nw->safeguards ? FVDEG__HUGE : 100)) break;
+        if (fvdeg__is_guarded(nw) && nw->level == FVDEG__PLAIN) nw->level = FVDEG__BETTER_VARIABLE;
+        else if (is_strict ? tries >= 4 && !fvdeg__is_nan(fall) : fall < (fvdeg__is_guarded(nw) ? FVDEG__HUGE : 100))
+            break;
         else length /= length == 1 ? 2 : 4, nw->searched = 1;
     }
     return fall;
@@ -8730,9 +8830,9 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
 static fvdeg_status fvdeg__newton_iterate(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg_status status = fvdeg__newton_direction(nw, err);
     fvdeg_real fall = FVDEG__NAN;
-    if (status && (status != FVDEG_SINGULAR || !nw->safeguards)) return status;
+    if (status && (status != FVDEG_SINGULAR || !fvdeg__is_guarded(nw))) return status;
     if (!status) fall = fvdeg__newton_search(nw);
-    if (nw->safeguards) fall = nw->safeguards->improve(nw, fall);
+    if (fvdeg__is_guarded(nw)) fall = nw->safeguards->improve(nw, fall);
     nw->iteration++, nw->sys->count.newton_iterations++;
     if (fvdeg__is_nan(fall)) return fvdeg__models_explain(nw->sys, nw->w, err);
     nw->slow = fall > FVDEG__R(0.5) ? nw->slow + 1 : 0;
@@ -8748,12 +8848,13 @@ static fvdeg_status fvdeg__newton_give_up(fvdeg__newton *nw, fvdeg_error *err) {
     int row = sizeof err->text > 1 ? fvdeg__newton_open_row(sys, nw->tolerance, 8 * FVDEG__EPS) : 0;
     fvdeg_real x[3];
     if (row < 0) row = 0;
-    for (int i = row; i < sys->rows && sizeof err->text > 1; i += sys->species)
+    for (int i = row; i < sys->rows && sizeof err->text > 1; i += fvdeg__width(sys))
         if (fvdeg__abs(sys->r[i]) > fvdeg__abs(sys->r[row])) row = i;
-    if (nw->safeguards) FVDEG__TRY(nw->safeguards->blame(nw, err));
-    fvdeg__volumes_point(&sys->v, row / sys->species, x);
+    if (fvdeg__is_guarded(nw)) FVDEG__TRY(nw->safeguards->blame(nw, err));
+    fvdeg__volumes_point(&sys->v, row / fvdeg__width(sys), x);
     return FVDEG__FAIL(err, FVDEG_NO_CONVERGENCE, "Newton's method does not converge at node %d %p, where %s=%g",
-                       row / sys->species, sys->v.dim, x, sys->each[row % sys->species].name, fvdeg__g(nw->w[row]));
+                       row / fvdeg__width(sys), sys->v.dim, x, sys->each[row % fvdeg__width(sys)].name,
+                       fvdeg__g(nw->w[row]));
 }
 
 static fvdeg_status fvdeg__newton_restart(fvdeg__newton *nw, fvdeg_error *err) {
@@ -8781,7 +8882,7 @@ static fvdeg_status fvdeg__newton_continue(fvdeg__newton *nw, int succeeded, fvd
         nw->reached = aim;
         memcpy(nw->anchor, nw->w, bytes);
     } else {
-        if (nw->reached > 0 && nw->safeguards) FVDEG__TRY(nw->safeguards->blame(nw, err));
+        if (nw->reached > 0 && fvdeg__is_guarded(nw)) FVDEG__TRY(nw->safeguards->blame(nw, err));
         nw->aim = nw->reached > 0 ? nw->reached * fvdeg__sqrt(fvdeg__sqrt(aim / nw->reached)) : aim / 256;
         if (nw->aim < FVDEG__R(1.001) * nw->reached) return fvdeg__newton_give_up(nw, err);
         memcpy(nw->w, nw->reached > 0 ? nw->anchor : nw->sys->u, bytes);
@@ -8796,12 +8897,12 @@ static fvdeg_status fvdeg__newton_run(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg_counters *count = &nw->sys->count;
     fvdeg_status status = FVDEG_OK;
     while (!status) {
-        int is_stage = nw->aim > 0 && nw->aim < 1, is_stalled = nw->stale >= FVDEG__PATIENCE;
+        int is_stage = FVDEG__FULL && nw->aim > 0 && nw->aim < 1, is_stalled = nw->stale >= FVDEG__PATIENCE;
         if (is_stage ? nw->iteration && (nw->total_fall < FVDEG__R(1e-6) || fvdeg__newton_is_near(nw))
                      : fvdeg__newton_is_done(nw)) {
             if (!is_stage) break;
             status = nw->carry_on(nw, 1, err);
-        } else if (nw->left <= 0 || (is_stalled && !nw->carry_on)) {
+        } else if (nw->left <= 0 || (is_stalled && !(FVDEG__FULL && nw->carry_on))) {
             status = fvdeg__newton_give_up(nw, err);
         } else if (is_stalled) {
             status = nw->carry_on(nw, 0, err);
@@ -8815,6 +8916,7 @@ static fvdeg_status fvdeg__newton_run(fvdeg__newton *nw, fvdeg_error *err) {
     count->solves++;
     count->plain_solves += !status && nw->level == FVDEG__PLAIN && !nw->searched && nw->aim == 0;
     count->line_searches += nw->searched;
+    if (!FVDEG__FULL) return status;
     count->variable_changes += nw->level >= FVDEG__BETTER_VARIABLE;
     count->relaxations += nw->level == FVDEG__RELAXING;
     count->continuations += nw->aim > 0;
@@ -9163,7 +9265,7 @@ static fvdeg_real fvdeg__guard_variable(void *context, fvdeg_real u, fvdeg_real 
     for (const int *site = local->item; site < local->end && *site % 4 == 2; site++) {
         const fvdeg_laws *laws = &sys->laws[v->material[*site / 4]];
         fvdeg_real coupling = 0, flow = 0, storage = sys->sigma * v->capacity[*site / 4];
-        fvdeg_sample at, *base = &((fvdeg__scalar *)sys->model)->at[*site / 4];
+        fvdeg_sample at, *base = &sys->at[*site / 4];
         for (const int *face = site; face < local->end; face++) {
             if (*face % 4 > 1 || v->end[*face / 4 * 2 + *face % 4] != *site / 4) continue;
             coupling += fvdeg__abs(1 / v->h[*face / 4]);
@@ -9229,7 +9331,6 @@ static void fvdeg__guard_update(fvdeg__newton *nw, fvdeg_real length) {
 static fvdeg_real fvdeg__guard_residual(void *context, fvdeg_real u, fvdeg_real slope[2]) {
     fvdeg__local *local = (fvdeg__local *)context;
     const fvdeg__system *sys = local->nw->sys;
-    const fvdeg__scalar *scalar = (const fvdeg__scalar *)sys->model;
     const fvdeg__volumes *v = &sys->v;
     fvdeg_real r = sys->load ? -sys->load[local->node] : 0, stored = 0, noise = 0;
     slope[0] = 0;
@@ -9237,20 +9338,15 @@ static fvdeg_real fvdeg__guard_residual(void *context, fvdeg_real u, fvdeg_real 
         int index = *item / 4, kind = *item % 4;
         fvdeg_real part = 0, size = 0, d = 0, b[2];
         if (kind < 2) {
-            fvdeg_flux g = fvdeg__models_flux(sys, scalar, index, v->h[index], &size);
+            fvdeg_flux g = fvdeg__models_flux(sys, index, v->h[index], &size);
             part = kind ? -g.g : g.g, d = kind ? -g.db : g.da;
         } else if (kind == 2) {
             const fvdeg_laws *laws = &sys->laws[v->material[index]];
-            fvdeg__laws_sample(laws, u, &scalar->at[index], b);
+            fvdeg__laws_sample(laws, u, &sys->at[index], b);
             if (laws->material->reaction.fn) part = fvdeg__models_reaction(sys, laws, index, u, &d);
             stored += v->capacity[index] * b[0], d += sys->sigma * v->capacity[index] * b[1];
-        } else if (sys->problem.boundaries[sys->term[index].rule].condition == FVDEG_OUTFLOW) {
-            const fvdeg__patch *patch = &v->patch[sys->term[index].patch];
-            part = patch->q * scalar->at[patch->site].f, d = patch->q * scalar->at[patch->site].df;
         } else {
             part = -fvdeg__models_inflow(sys, &sys->term[index], u, &d), d = -d;
-            if (part > 0 && sys->term[index].share > 0 && u < sys->problem.boundaries[sys->term[index].rule].limit.lo)
-                part = d = 0;
         }
         r += part, slope[0] += d, noise += size + fvdeg__abs(part);
     }
@@ -9275,7 +9371,7 @@ static void fvdeg__guard_relax_node(fvdeg__newton *nw, fvdeg_real *w, int node, 
     }
     local.enough = exactly ? 0 : -1;
     u = fvdeg__guard_root(fvdeg__guard_residual, &local, w[node], local.range);
-    if (((fvdeg__scalar *)sys->model)->at[node].u != u) fvdeg__guard_residual(&local, u, slope);
+    if (sys->at[node].u != u) fvdeg__guard_residual(&local, u, slope);
 
     w[node] = u;
 }
@@ -9302,8 +9398,7 @@ static void fvdeg__guard_relax(fvdeg__newton *nw) {
     fvdeg__guard_widen(nw);
     fvdeg__models_hold(sys, nw->w, nw->w);
     for (int s = 0; s < v->sites; s++)
-        fvdeg__laws_sample(&sys->laws[v->material[s]], nw->w[fvdeg__volumes_node(v, s)],
-                           &((fvdeg__scalar *)sys->model)->at[s], NULL);
+        fvdeg__laws_sample(&sys->laws[v->material[s]], nw->w[fvdeg__volumes_node(v, s)], &sys->at[s], NULL);
     for (int i = 0; i < v->nodes; i++) fvdeg__guard_relax_node(nw, nw->w, i, 0);
     for (int i = v->nodes - 2; i >= 0; i--) fvdeg__guard_relax_node(nw, nw->w, i, 0);
 }
@@ -9344,7 +9439,7 @@ static void fvdeg__guard_list_awake(fvdeg__guard *guard, fvdeg__system *sys) {
 static void fvdeg__guard_doze(fvdeg__newton *nw) {
     fvdeg__guard *guard = (fvdeg__guard *)nw->guard;
     fvdeg__system *sys = nw->sys;
-    const fvdeg_sample *at = ((const fvdeg__scalar *)sys->model)->at;
+    const fvdeg_sample *at = sys->at;
     int awake = 0;
     for (int i = 0; i < sys->rows; i++) {
         int has_terms = guard->item[guard->start[i + 1] - 1] % 4 == 3;
@@ -9594,41 +9689,27 @@ static fvdeg_status fvdeg__time_prepare(fvdeg_solver *s, fvdeg_error *err) {
     fvdeg_real t = fvdeg__time_end(s).hi;
     if (s->at_jump) t -= FVDEG__EPS * fvdeg__abs(t) + FVDEG__TINY;
     FVDEG__TRY(fvdeg__models_prepare(&s->sys, t, err));
-    return nw->safeguards ? nw->safeguards->begin(nw, err) : FVDEG_OK;
+    return fvdeg__is_guarded(nw) ? nw->safeguards->begin(nw, err) : FVDEG_OK;
 }
 
 // Adds weight times the rates of the last evaluation to what the step books.
 static void fvdeg__time_book(fvdeg_solver *s, fvdeg_real weight) {
     const fvdeg__system *sys = &s->sys;
-    for (int k = 0; k < sys->species; k++) {
+    for (int k = 0; k < fvdeg__width(sys); k++) {
         s->booked[k * s->accounts + FVDEG__PRODUCED] += weight * sys->each[k].produced;
         s->booked[k * s->accounts + FVDEG__TURNOVER] += weight * sys->each[k].trade;
     }
     for (const fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++)
-        s->booked[term->row % sys->species * s->accounts + FVDEG__INFLOWS + term->rule] += weight * term->flux;
-}
-
-// The flux at a held row is a small difference of large terms when the step is long. What is lost
-// to their rounding is known from the balance, and is given back.
-static void fvdeg__time_settle(fvdeg__system *sys) {
-    for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
-        fvdeg__species *each = &sys->each[term->row % sys->species];
-        if (sys->held[term->row] < FVDEG__AT_LIMIT || term->share == 0) continue;
-        if (fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
-            term->flux += each->defect, each->defect = 0;
-    }
-    for (fvdeg__species *each = sys->each; each < sys->each + sys->species; each++)
-        if (each->loose && fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
-            *each->loose += each->defect, each->defect = 0;
+        s->booked[term->row % fvdeg__width(sys) * s->accounts + FVDEG__INFLOWS + term->rule] += weight * term->flux;
 }
 
 // Makes newton.w, whose B is sys.stored, the accepted state.
 static void fvdeg__time_adopt(fvdeg_solver *s) {
     fvdeg__system *sys = &s->sys;
-    for (int k = 0; k < sys->species; k++) {
+    for (int k = 0; k < fvdeg__width(sys); k++) {
         fvdeg_range seen = sys->each[k].seen;
         FVDEG__EACH (sys->nodes, node) {
-            int i = node * sys->species + k;
+            int i = node * fvdeg__width(sys) + k;
             fvdeg_real u = s->newton.w[i];
             sys->u[i] = u, sys->before[i] = sys->stored[i];
             fvdeg__widen(&seen, u);
@@ -9648,7 +9729,7 @@ static void fvdeg__time_impose(fvdeg_solver *s, int account) {
     fvdeg__add(&s->ledger[account], dry.hi - sys->dry), sys->dry = dry.hi;
     fvdeg__models_storage(sys, s->newton.w, sys->stored);
     for (int i = 0; i < sys->rows; i++) {
-        fvdeg__sum *ledger = s->ledger + i % sys->species * s->accounts;
+        fvdeg__sum *ledger = s->ledger + i % fvdeg__width(sys) * s->accounts;
         fvdeg__add(&ledger[account], sys->stored[i] - sys->before[i]);
         fvdeg__add(&ledger[FVDEG__TURNOVER], fvdeg__abs(sys->stored[i] - sys->before[i]));
     }
@@ -9659,7 +9740,7 @@ static void fvdeg__time_impose(fvdeg_solver *s, int account) {
 static void fvdeg__time_commit(fvdeg_solver *s) {
     FVDEG_ASSERT(s->dt > 0);
     fvdeg__time_adopt(s);
-    for (int j = 0; j < s->accounts * s->sys.species; j++) fvdeg__add(&s->ledger[j], s->booked[j]);
+    for (int j = 0; j < s->accounts * fvdeg__width(&s->sys); j++) fvdeg__add(&s->ledger[j], s->booked[j]);
     s->time = fvdeg__time_end(s);
     s->rest = s->lands || s->at_jump ? 0 : s->rest - s->dt;
     s->is_fresh = s->at_jump;
@@ -9680,7 +9761,7 @@ static fvdeg_status fvdeg__time_plan(fvdeg_solver *s, fvdeg_error *err) {
     if (time->step == 0 && left > s->dt && left < 2 * s->dt) s->dt = left / 2;
     if (left - s->dt <= fvdeg__clamp(slack, s->dt * FVDEG__R(1e-6), s->dt / 4)) s->dt = left;
     s->lands = s->dt == to_goal, s->at_jump = s->dt == to_jump;
-    memset(s->booked, 0, (size_t)(s->accounts * s->sys.species) * sizeof *s->booked);
+    memset(s->booked, 0, (size_t)(s->accounts * fvdeg__width(&s->sys)) * sizeof *s->booked);
     return FVDEG_OK;
 }
 
@@ -9769,6 +9850,7 @@ static fvdeg_status fvdeg__time_solve(fvdeg_solver *s, int most, fvdeg_error *er
     fvdeg_status status = s->in_step ? FVDEG_OK : fvdeg__newton_start(&s->newton, most, err);
     s->in_step = 1, s->last = FVDEG__LEFT_NOTHING;
     if (!status) status = fvdeg__newton_run(&s->newton, err);
+    if (!status && s->sys.walls) s->sys.walls->settle(&s->sys);
     if (status > FVDEG_UNFINISHED && s->newton.guard) ((fvdeg__guard *)s->newton.guard)->is_ready = 0;
     return status;
 }
@@ -9782,11 +9864,11 @@ static void fvdeg__time_carry(fvdeg_solver *s, int k) {
     const fvdeg__species *each = &sys->each[k];
     fvdeg_real rest = -each->defect * s->dt, most = 16 * FVDEG__NEWTON_TOLERANCE, moving = 0, *gain = s->newton.base;
     // In a system with an upper bound, a volume may have no room for it.
-    for (int j = 0; !sys->laws && j < sys->species; j++)
+    for (int j = 0; FVDEG__FULL && !sys->laws && j < sys->species; j++)
         if (sys->each[j].bounds.hi < FVDEG_INF) most = 0, rest = FVDEG_INF;
     if (each->norm * s->dt > most * each->amount) most = 0;
     FVDEG__EACH (sys->nodes, node) {
-        int i = node * sys->species + k;
+        int i = node * fvdeg__width(sys) + k;
         fvdeg_real carry = -sys->r[i] * s->dt;
         rest -= sys->extra[i] = fvdeg__abs(carry) < most * fvdeg__abs(sys->stored[i]) ? carry : 0;
         gain[i] = sys->stored[i] - sys->before[i];
@@ -9795,7 +9877,7 @@ static void fvdeg__time_carry(fvdeg_solver *s, int k) {
     if (!(fvdeg__abs(rest) < 16 * FVDEG__NEWTON_TOLERANCE * moving)) return;
     rest /= moving;
     FVDEG__EACH (sys->nodes, node) {
-        int i = node * sys->species + k;
+        int i = node * fvdeg__width(sys) + k;
         if (gain[i] != 0) sys->extra[i] += rest * fvdeg__abs(sys->stored[i]);
     }
 }
@@ -9809,9 +9891,9 @@ static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
         memcpy(nw->w, sys->u, (size_t)sys->rows * sizeof *nw->w);
     }
     FVDEG__TRY(fvdeg__time_solve(s, nw->carry_on ? 1000 : 30, err));
-    fvdeg__time_settle(sys);
+
     memset(nw->base, 0, (size_t)sys->rows * sizeof *nw->base);
-    for (int k = 0; k < sys->species; k++) fvdeg__time_carry(s, k);
+    for (int k = 0; k < fvdeg__width(sys); k++) fvdeg__time_carry(s, k);
     fvdeg__time_book(s, s->dt);
     fvdeg__time_commit(s);
     s->wish = 2 * s->dt, s->last = FVDEG__LEFT_GAIN;
@@ -10108,7 +10190,7 @@ static fvdeg_status fvdeg__time_bdf(fvdeg_solver *s, fvdeg_error *err) {
     fvdeg_status status = s->in_step ? FVDEG_OK : fvdeg__time_bdf_begin(s, err);
     while (!status) {
         status = fvdeg__time_solve(s, is_fixed && nw->carry_on ? 1000 : 40, err);
-        if (!status) fvdeg__time_settle(sys);
+
         if (status || !nw->safeguards || fvdeg__time_bdf_project(s)) break;
         nw->enough /= 100, nw->is_rough = 0, nw->total_fall = 1, sys->count.solves--;
         sys->count.plain_solves -= nw->level == FVDEG__PLAIN && !nw->searched;
@@ -10164,11 +10246,11 @@ typedef struct {
 } fvdeg__explicit;
 
 // The change from a node to the middle of its face, by the monotonised central limiter.
-static fvdeg_real fvdeg__time_muscl_slope(const fvdeg__system *sys, const fvdeg__scalar *scalar, int end) {
-    int node = fvdeg__volumes_node(&sys->v, sys->v.end[end]), back = scalar->behind[end];
-    fvdeg_real u = scalar->at[node].u, ahead = scalar->at[sys->v.end[end ^ 1]].u - u, behind, e[3], far[3], central;
+static fvdeg_real fvdeg__time_muscl_slope(const fvdeg__system *sys, int end) {
+    int node = fvdeg__volumes_node(&sys->v, sys->v.end[end]), back = ((const fvdeg__scalar *)sys->model)->behind[end];
+    fvdeg_real u = sys->at[node].u, ahead = sys->at[sys->v.end[end ^ 1]].u - u, behind, e[3], far[3], central;
     if (back < 0) return 0;
-    behind = u - scalar->at[back].u;
+    behind = u - sys->at[back].u;
     if ((ahead > 0) != (behind > 0)) return 0;
     fvdeg__volumes_offset(&sys->v, node, fvdeg__volumes_node(&sys->v, sys->v.end[end ^ 1]), e);
     fvdeg__volumes_offset(&sys->v, back, node, far);
@@ -10177,17 +10259,18 @@ static fvdeg_real fvdeg__time_muscl_slope(const fvdeg__system *sys, const fvdeg_
 }
 
 // Convection between the reconstructed values, and diffusion between the nodal ones.
-static void fvdeg__time_muscl_faces(fvdeg__system *sys, const fvdeg__scalar *scalar) {
+static void fvdeg__time_muscl_faces(fvdeg__system *sys) {
+    const fvdeg__scalar *scalar = (const fvdeg__scalar *)sys->model;
     const fvdeg__volumes *v = &sys->v;
     for (int face = 0; face < v->faces; face++) {
-        const fvdeg_sample *a = &scalar->at[v->end[2 * face]], *b = &scalar->at[v->end[2 * face + 1]];
+        const fvdeg_sample *a = &sys->at[v->end[2 * face]], *b = &sys->at[v->end[2 * face + 1]];
         fvdeg_laws *laws = &sys->laws[v->material[v->end[2 * face]]];
         fvdeg_real size;
-        fvdeg_flux g = fvdeg__models_flux(sys, scalar, face, v->h[face], &size);
+        fvdeg_flux g = fvdeg__models_flux(sys, face, v->h[face], &size);
         if (v->q[face] != 0 && (scalar->behind[2 * face] >= 0 || scalar->behind[2 * face + 1] >= 0)) {
             fvdeg_sample left, right;
-            fvdeg__laws_sample(laws, a->u + fvdeg__time_muscl_slope(sys, scalar, 2 * face), &left, NULL);
-            fvdeg__laws_sample(laws, b->u + fvdeg__time_muscl_slope(sys, scalar, 2 * face + 1), &right, NULL);
+            fvdeg__laws_sample(laws, a->u + fvdeg__time_muscl_slope(sys, 2 * face), &left, NULL);
+            fvdeg__laws_sample(laws, b->u + fvdeg__time_muscl_slope(sys, 2 * face + 1), &right, NULL);
             g.g = sys->problem.flux(laws, &left, &right, v->q[face], FVDEG_INF).g +
                   sys->problem.flux(laws, a, b, 0, v->h[face]).g;
         }
@@ -10560,17 +10643,28 @@ typedef fvdeg_status fvdeg__stage_fn(fvdeg_solver *s, fvdeg_error *err);
 
 // What a problem needs. This and the checks read the caller's description and not its copy, so that
 // with FVDEG_STATIC a compiler can work them out, and drop all that goes unused.
-enum { FVDEG__SOILS = 1, FVDEG__FLOW = 2, FVDEG__SOURCES = 4 };
+enum {
+    FVDEG__SOILS = 1,
+    FVDEG__FLOW = 2,
+    FVDEG__SOURCES = 4,
+    FVDEG__RATES = 8,    // on the boundary
+    FVDEG__NOT_PHI = 16, // some material is more than a built-in phi,
+    FVDEG__NOT_SOIL = 32 // or than van Genuchten's soil
+};
 
 FVDEG__INLINE int fvdeg__solver_material_needs(const fvdeg_material *m) {
-    return (m->soil.model ? FVDEG__SOILS | FVDEG__FLOW : 0) |
+    int is_phi = m->phi.built_in && !fvdeg__laws_set(&m->b) && !fvdeg__laws_set(&m->f) && !m->reaction.fn;
+    int is_soil = m->soil.model == fvdeg_van_genuchten && !m->reaction.fn;
+    return (is_phi ? 0 : FVDEG__NOT_PHI) | (is_soil ? 0 : FVDEG__NOT_SOIL) |
+           (m->soil.model ? FVDEG__SOILS | FVDEG__FLOW : 0) |
            (m->source.fn || m->source.value != 0 ? FVDEG__SOURCES : 0);
 }
 
 static int fvdeg__solver_needs(const fvdeg_problem *p) {
     int needs = fvdeg__solver_material_needs(&p->material);
     for (int m = 0; m < p->material_count; m++) needs |= fvdeg__solver_material_needs(&p->materials[m]);
-    if (p->model.kind) return FVDEG__FLOW | FVDEG__SOURCES;
+    if (p->model.kind) needs = FVDEG__FLOW | FVDEG__SOURCES;
+    for (int i = 0; i < p->boundary_count; i++) needs |= p->boundaries[i].rate.fn ? FVDEG__RATES : 0;
     return fvdeg__volumes_has_velocity(&p->velocity) ? needs | FVDEG__FLOW : needs;
 }
 
@@ -10707,7 +10801,7 @@ static void fvdeg__solver_take(fvdeg_solver *s, int has_load) {
     fvdeg_real **vectors[] = {&sys->u,    &sys->before, &sys->extra,     &sys->stored,  &sys->r,
                               &sys->size, &s->newton.w, &s->newton.base, &s->newton.du, &sys->load};
     fvdeg_matrix *a = &sys->jacobian;
-    int n = sys->species, block = n * n;
+    int n = fvdeg__width(sys), block = n * n;
     for (int i = 0; i < 9 + has_load; i++) *vectors[i] = FVDEG__TAKE(&s->pool, fvdeg_real, sys->rows);
     sys->held = FVDEG__TAKE(&s->pool, unsigned char, sys->rows);
     sys->each = FVDEG__TAKE(&s->pool, fvdeg__species, n);
@@ -10744,10 +10838,11 @@ static fvdeg_status fvdeg__solver_check_state(fvdeg_solver *s, fvdeg_error *err)
     fvdeg__system *sys = &s->sys;
     const fvdeg_real *w = s->newton.w;
     for (int site = 0; site < sys->v.sites; site++)
-        for (int k = 0, node = fvdeg__volumes_node(&sys->v, site); k < sys->species; k++) {
-            fvdeg_range range =
-                sys->laws ? fvdeg__bounds(sys->laws[sys->v.material[site]].material->range) : sys->each[k].bounds;
-            fvdeg_real u = w[node * sys->species + k];
+        for (int k = 0, node = fvdeg__volumes_node(&sys->v, site); k < fvdeg__width(sys); k++) {
+            fvdeg_range range = FVDEG__FULL && !sys->laws
+                                    ? sys->each[k].bounds
+                                    : fvdeg__bounds(sys->laws[sys->v.material[site]].material->range);
+            fvdeg_real u = w[node * fvdeg__width(sys) + k];
             FVDEG__REQUIRE(fvdeg__finite(u) && u >= range.lo && u <= range.hi,
                            "%s=%g at node %d is no number or is outside its range", sys->each[k].name, fvdeg__g(u),
                            node);
@@ -10764,8 +10859,8 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     s->goal.hi = s->time.hi = s->cut_time = sys->t;
     for (int site = 0; site < sys->v.sites; site++) sys->volume += sys->v.volume[site];
     fvdeg__models_wake(sys);
-    if (sys->flow) sys->flow(&sys->v, sys->t);
-    for (int k = 0; k < sys->species; k++) {
+
+    for (int k = 0; k < fvdeg__width(sys); k++) {
         sys->each[k].bounds = fvdeg__bounds(sys->each[k].bounds);
         sys->each[k].seen.lo = FVDEG_INF, sys->each[k].seen.hi = -FVDEG_INF;
     }
@@ -10777,8 +10872,15 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
+// Sets the loops of the scalar equation that suit any laws.
+static void fvdeg__solver_use_any_laws(fvdeg__system *sys) {
+    fvdeg__scalar *scalar = (fvdeg__scalar *)sys->model;
+    if (!sys->problem.flux) sys->problem.flux = fvdeg_upwind;
+    if (!sys->problem.model.kind) scalar->sites = fvdeg__models_sites, scalar->faces = fvdeg__models_two_point;
+}
+
 // The smallest choices, unless others are named.
-static fvdeg_status fvdeg__solver_choose_lean(fvdeg_solver *s, const fvdeg_problem *p, fvdeg_error *err) {
+static fvdeg_status fvdeg__solver_choose_lean(fvdeg_solver *s, const fvdeg_problem *p, int needs, fvdeg_error *err) {
     fvdeg__system *sys = &s->sys;
     FVDEG__REQUIRE(!p->point_source_count && !p->contact_count && !p->cell_means && !p->element_flux &&
                        !p->cell_tensors && !p->cell_porosity,
@@ -10788,8 +10890,12 @@ static fvdeg_status fvdeg__solver_choose_lean(fvdeg_solver *s, const fvdeg_probl
                    "a lean solver needs volumes and linear named, unless it is scalar and on a plain 1D box");
     FVDEG__REQUIRE(p->time.step > 0 || (p->time.method && p->time.method != fvdeg_euler),
                    "a lean solver needs time.step, or a method that chooses it");
-    if (!p->flux) sys->problem.flux = fvdeg_upwind;
     if (!p->linear) sys->problem.linear = fvdeg_tridiagonal, sys->v.is_chain = 1;
+    if (p->model.kind || p->flux || p->linear || ((needs & FVDEG__NOT_PHI) && (needs & FVDEG__NOT_SOIL)))
+        fvdeg__solver_use_any_laws(sys);
+    else
+        ((fvdeg__scalar *)sys->model)->sites =
+            needs & FVDEG__NOT_PHI ? fvdeg__models_soil_line : fvdeg__models_phi_line;
     s->method = p->time.method ? p->time.method() : fvdeg_euler();
     return fvdeg__volumes_build(&sys->v, p->volumes ? p->volumes() : &fvdeg__volumes_line, err);
 }
@@ -10806,6 +10912,8 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *gi
         sys->flow =
             choose || given->volumes || given->velocity.face_fluxes ? fvdeg__volumes_flow : fvdeg__volumes_line_flow;
     if (needs & FVDEG__SOILS) sys->tame = fvdeg__models_tame;
+    if (needs & FVDEG__RATES) sys->rate = fvdeg__laws_rate;
+    if (given->boundary_count || given->model.kind) sys->walls = &fvdeg__models_walls;
     if (needs & FVDEG__SOURCES)
         sys->add_sources = given->model.kind ? sys->kind->prepare : fvdeg__models_scalar_prepare;
     sys->t = p->time.start, sys->species = 1;
@@ -10813,13 +10921,13 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *gi
     if (given->model.kind && sys->kind->plan) FVDEG__TRY(sys->kind->plan(sys, err));
     if (p->time.tolerance == 0) p->time.tolerance = FVDEG__R(1e-4);
     for (int i = 0; i < given->boundary_count; i++)
-        FVDEG__REQUIRE(p->boundaries[i].species >= 0 && p->boundaries[i].species < sys->species,
+        FVDEG__REQUIRE(p->boundaries[i].species >= 0 && p->boundaries[i].species < fvdeg__width(sys),
                        "boundary %d: there is no species %d", i, p->boundaries[i].species);
-    sys->v.species = sys->species;
-    status = choose ? choose(s, err) : fvdeg__solver_choose_lean(s, given, err);
+    sys->v.species = fvdeg__width(sys);
+    status = choose ? choose(s, err) : fvdeg__solver_choose_lean(s, given, needs, err);
     if (status && status != FVDEG_NO_MEMORY) return status;
-    FVDEG__REQUIRE(sys->v.nodes <= INT_MAX / 8 / sys->species, "there are too many unknowns");
-    sys->rows = sys->v.nodes * sys->species;
+    FVDEG__REQUIRE(sys->v.nodes <= INT_MAX / 8 / fvdeg__width(sys), "there are too many unknowns");
+    sys->rows = sys->v.nodes * fvdeg__width(sys);
     s->pool.failed = status != FVDEG_OK;
     fvdeg__solver_take(s, (needs & FVDEG__SOURCES) != 0);
     status = sys->kind->create(sys, &s->pool, err);
@@ -10831,6 +10939,9 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *gi
     for (int m = 0; (needs & FVDEG__SOILS) && m <= p->material_count; m++)
         ((fvdeg__scalar *)sys->model)->dry[m] = fvdeg__models_drain((fvdeg_soil *)&sys->laws[m].material->soil);
     if (given->boundary_count) fvdeg__models_list_terms(sys), fvdeg__models_share(sys);
+    if (sys->flow) sys->flow(&sys->v, sys->t);
+    if (!given->velocity.face_fluxes && (given->velocity.steady || !(given->velocity.fn || given->velocity.stream)))
+        sys->flow = NULL;
     return fvdeg__solver_start(s, err);
 }
 
@@ -10862,6 +10973,9 @@ static fvdeg_solver *fvdeg__solver_make(const fvdeg_problem *problem, fvdeg__sta
     int needs;
     if (!err) fvdeg__status(err = &unwanted, FVDEG_OK);
     if (!problem) return (void)FVDEG__FAIL(err, FVDEG_BAD_INPUT, "the problem is null"), (fvdeg_solver *)NULL;
+    if (!FVDEG__FULL && (finish || problem->model.kind))
+        return (void)FVDEG__FAIL(err, FVDEG_BAD_INPUT, "FVDEG_LEAN_ONLY allows only fvdeg_create_lean, and no model"),
+               (fvdeg_solver *)NULL;
     if (problem->mesh ? fvdeg__solver_check(problem, err) : fvdeg__solver_no_mesh(err)) return NULL;
     needs = fvdeg__solver_needs(problem) | (finish ? FVDEG__SOURCES : 0);
     pool = fvdeg__pool_new(problem->memory, 0);
@@ -10995,6 +11109,7 @@ static fvdeg_status fvdeg__solver_choose(fvdeg_solver *s, fvdeg_error *err) {
     FVDEG__TRY(fvdeg__solver_copy_lists(s, err));
     FVDEG__TRY(fvdeg__solver_choose_volumes(s, &traits, err));
     if (!p->flux) p->flux = fvdeg_local_dirichlet;
+    fvdeg__solver_use_any_laws(&s->sys);
     p->contacts = NULL, p->contact_count = 0;
     return FVDEG_OK;
 }
@@ -11195,6 +11310,7 @@ FVDEG_API fvdeg_status fvdeg_set_boundary(fvdeg_solver *solver, int index, const
     FVDEG__TRY(fvdeg__solver_check_boundary(boundary, index, err));
     own->data = boundary->data, own->rate = boundary->rate, own->limit = boundary->limit;
     solver->sys.varies |= own->data.fn || own->rate.fn;
+    if (boundary->rate.fn) solver->sys.rate = fvdeg__laws_rate;
     fvdeg__models_share(&solver->sys);
     fvdeg__solver_restart(solver);
     return fvdeg__status(err, FVDEG_OK);
@@ -11216,6 +11332,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
     *own = *material, own->name = NULL, own->tag = old.tag;
     memcpy(own->tensor, old.tensor, sizeof old.tensor);
     dry = fvdeg__models_drain(&own->soil);
+    if (!solver->review) fvdeg__solver_use_any_laws(sys);
     memcpy(solver->newton.w, sys->u, (size_t)sys->rows * sizeof *sys->u);
     fvdeg__solver_restart(solver);
     status = fvdeg__solver_check_state(solver, err);
@@ -11542,7 +11659,7 @@ static fvdeg_real fvdeg__results_divergence(const fvdeg__volumes *v, fvdeg_real 
 static int fvdeg__results_is_equilibrium(fvdeg_solver *s, int node, const fvdeg_real *values, fvdeg_range *around) {
     const fvdeg__system *sys = &s->sys;
     const fvdeg__volumes *v = &sys->v;
-    const fvdeg_sample *at = ((const fvdeg__scalar *)sys->model)->at;
+    const fvdeg_sample *at = sys->at;
     fvdeg__local local = fvdeg__guard_local(&s->newton, node);
     fvdeg_real net = sys->load ? -sys->load[node] : 0, size = 0, slope;
     for (const int *item = local.item; item < local.end; item++) {

@@ -10,7 +10,7 @@ printf '#include "fvdeg.h"\n#define FVDEG_IMPLEMENTATION\n#include "fvdeg.h"\n#i
 strict='-Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion'
 c="-std=c99 $strict"
 cxx="-x c++ -std=c++11 $strict"
-macros='-DFVDEG_STATIC -DFVDEG_FLOAT -DFVDEG_NO_STDIO -DFVDEG_NO_MALLOC -DFVDEG_NO_SIMD -DFVDEG_NO_MESSAGES'
+macros='-DFVDEG_STATIC -DFVDEG_FLOAT -DFVDEG_NO_STDIO -DFVDEG_NO_MALLOC -DFVDEG_NO_SIMD -DFVDEG_NO_MESSAGES -DFVDEG_LEAN_ONLY'
 asserts='-include assert.h -DFVDEG_ASSERT=assert'
 small='-DFVDEG_FLOAT -DFVDEG_NO_STDIO -DFVDEG_NO_MALLOC -DFVDEG_NO_MESSAGES -Wdouble-promotion'
 passed=0 failed=0 skipped=0

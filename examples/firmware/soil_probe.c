@@ -11,6 +11,7 @@
 #define FVDEG_NO_MALLOC
 #define FVDEG_NO_STDIO
 #define FVDEG_NO_MESSAGES
+#define FVDEG_LEAN_ONLY
 #define FVDEG_STATIC // lets the compiler drop what this problem does not use
 #define FVDEG_IMPLEMENTATION
 #include "fvdeg.h"
