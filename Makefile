@@ -9,7 +9,7 @@ PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^.define FVDEG_VERSION_[A-Z]* //p' fvdeg.h | paste -s -d . -)
 
 WARNINGS = -std=c99 -Wall -Wextra -Wpedantic -Wshadow
-SANITIZE = -O1 -g -include assert.h -DFVDEG_ASSERT=assert -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE = -O1 -g -D_XOPEN_SOURCE=700 -include assert.h -DFVDEG_ASSERT=assert -fsanitize=address,undefined -fno-sanitize-recover=all
 FLAGS_float = -DFVDEG_FLOAT
 FLAGS_portable = -DFVDEG_NO_SIMD
 FLAGS_sanitize = $(SANITIZE)
@@ -73,8 +73,8 @@ test: $(LIBRARY_TESTS)
 	@BUILD=$(B) sh tests/run.sh $^
 endif
 
-verify: $(B)/tests/verify
-	sh tests/verify.sh $(B)
+verify: $(B)/tests/verify $(B)/tests/test_stress
+	sh tests/verify.sh $(B) $(TABLES)
 
 install: $(B)/fvdeg
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/share/pkgconfig"

@@ -27,9 +27,11 @@ THE EQUATION
 
       d/dt b(u) + div( q f(u) - tensor grad phi(u) ) + reaction(u) = source
 
-   in 1D, 2D or 3D, also in cylindrical and spherical coordinates. b and phi must not fall, but either may be flat,
-   at a point or over an interval. Give k = phi' instead if phi has no closed form. Laws and tensor belong to a
-   material, and may jump from one region of the mesh to the next; u is continuous there.
+   in 1D, 2D or 3D, also in cylindrical and spherical coordinates, where amounts are those of the whole ring or shell.
+   All laws must be continuous in u. b and phi must not fall, but either may be flat, at a point or over an interval.
+   Give k = phi' instead if phi has no closed form. q is zero, and f without effect, unless problem.velocity is set.
+   Laws and tensor belong to a material, and may jump from one region of the mesh to the next. u is continuous there,
+   so for melting in two materials take the temperature as u, with a steep ramp in b.
 
       heat              .phi = fvdeg_linear(diffusivity)
       porous medium     .phi = fvdeg_power(m)
@@ -52,7 +54,12 @@ CONVENTIONS
    stays on the good side. If it must not even be called outside some range, set material.range.
 
    All memory is taken when an object is made; stepping allocates nothing. There is no global state: each solver
-   may run on a thread of its own, and they may share a mesh. (With fvdeg_memory, give each thread its own.)
+   may run on a thread of its own, and they may share a mesh. (With fvdeg_memory, give each thread its own.) A
+   caller's buffer is a stack: it gets its bytes back only if objects are freed newest first.
+
+   A program written against one release builds and runs with every later one, and what fvdeg_save wrote can be
+   restored, given the same precision and byte order. Fields are only ever appended, so recompile all files together.
+   Private fields, names with "fvdeg__", the wording of sentences and the last digits of results may change.
 
 BOUNDARIES
 
@@ -65,8 +72,9 @@ BOUNDARIES
       rain, drying      .condition = FVDEG_INFLOW, .data = ..., .limit = {driest head, depth of ponding}
       seepage face      .condition = FVDEG_INFLOW, .limit = {-FVDEG_INF, 0}
 
-   Give both ends of a limit: ".limit.hi = 0" alone is a zeroed struct, and so no limit. Where entries meet at a
-   node, a Dirichlet value wins, and of two the later. It takes effect with the first step, not at the start.
+   Give both ends of a limit or a range: one that is left out is 0, and two zeros mean none. Where entries meet at a
+   node, a Dirichlet value wins, and of two the later. It takes effect with the first step, not at the start. The
+   axis r = 0 needs no entry, and one for the whole boundary leaves it out.
 
 CHOOSING A SCHEME
 
@@ -87,10 +95,11 @@ CHOOSING A SCHEME
    the steady 1D problem between two nodes. It is of second order, keeps fronts sharp and a hydrostatic column at
    rest, and costs from two to ten times what fvdeg_upwind or fvdeg_godunov do, which are of first order.
 
-   With a monotone flux on volumes that fit, each implicit Euler step has exactly one solution, whatever its length.
-   Newton's method finds it with these safeguards, in turn: bounds, a better variable than u, nonlinear Gauss-Seidel,
-   a line search, continuation in the length of the step, and last a cut of the step. fvdeg_count tells which were
-   needed. u stays within its data unless a source, an inflow, or a flow into a wall or another material raises it.
+   With a monotone flux on volumes that fit, and no reaction that falls with u, each implicit Euler step has exactly
+   one solution, whatever its length. Newton's method finds it with these safeguards, in turn: bounds, a better
+   variable than u, nonlinear Gauss-Seidel, a line search, continuation in the length of the step, and last a cut of
+   the step. fvdeg_count tells which were needed. u stays within its data unless a source, an inflow, or a flow into
+   a wall or another material raises it. Systems have only the bounds that you give them, in fvdeg_unknown.range.
 
    f's turning points are found by sampling at 1/64 of the spread of the data, so a narrower wiggle can be missed.
 
@@ -99,13 +108,17 @@ TIME
    With no time.step, steps follow an estimate of their error (time.tolerance), by backward differences of order 1 to
    5; for systems, up to 2. Mass is kept to rounding after every step, and so are bounds that implicit Euler keeps,
    if they are constants. The error is that of b(u), as a root mean square over the domain: the head in very dry or
-   in saturated soil is known less well. List sudden changes of the data in time.jumps: a short pulse may otherwise be
-   stepped over. With time.step, the default is implicit Euler. The explicit methods divide a step that is unstable.
+   in saturated soil is known less well. With time.step, the default is implicit Euler. The explicit methods divide
+   a step that is unstable.
+
+   Before each free step, boundary data, point sources and a material's source are sampled in time for pulses. One
+   that is short or very local can still be stepped over, as can one in the velocity or in a system's own callbacks:
+   list sudden changes in time.jumps, or set time.max_step.
 
    fvdeg_steady needs no good guess. If nothing fixes the level of u, the state keeps the mass that it has.
 
-   Between calls you may change whatever your callbacks read, or use fvdeg_set_values, fvdeg_set_boundary and
-   fvdeg_set_material. Prefer those for a sudden change, as they also restart the method.
+   Between calls, and in time.on_step, you may change whatever your callbacks read, or use fvdeg_set_values,
+   fvdeg_set_boundary and fvdeg_set_material. Prefer those for a sudden change, as they also restart the method.
 
 LINEAR SOLVERS
 
@@ -116,18 +129,22 @@ LINEAR SOLVERS
 
 FIRMWARE
 
-   Define FVDEG_FLOAT, FVDEG_STATIC, FVDEG_LEAN_ONLY and FVDEG_NO_MALLOC, _STDIO and _MESSAGES, let the linker drop unused
-   sections, point box.memory and problem.memory to one fvdeg_memory with a buffer, and call fvdeg_create_lean. In 1D,
-   FVDEG_LEAN_BYTES is enough. Otherwise make the solver once on the host, and read memory.needed. After
-   FVDEG_NO_MEMORY that is what was asked for so far: for a lean 1D solver, all that it needs.
+   Define FVDEG_FLOAT, FVDEG_STATIC, FVDEG_LEAN_ONLY, FVDEG_NO_MALLOC, FVDEG_NO_STDIO and FVDEG_NO_MESSAGES, and let
+   the linker drop unused sections. Point box.memory and problem.memory to one fvdeg_memory with a buffer, and call
+   fvdeg_create_lean. In 1D, FVDEG_LEAN_BYTES is enough. Otherwise make the solver once on the host, and read
+   memory.needed. After FVDEG_NO_MEMORY that is what was asked for so far: for a lean 1D solver, all that it needs,
+   once the mesh and the description have fitted.
 
-   A lean solver links only what its problem names. It defaults to fvdeg_upwind and implicit Euler, so it needs
-   time.step (or fvdeg_bdf); off a plain 1D box it needs volumes and linear named too. Its safeguards are a line
-   search and cuts, so set material.range. It has no point sources, contacts, data per cell, cell means, element
-   fluxes, explicit methods or steady states of closed domains.
+   A lean solver links only what its problem names. It defaults to fvdeg_upwind, so name fvdeg_godunov if f falls
+   anywhere; and to implicit Euler, so it needs time.step (or fvdeg_bdf). Unless it is scalar and on a 1D box that is
+   not periodic, it needs volumes and linear named too. Its safeguards are a line search and cuts, so set
+   material.range, and give a soil with n < 2 an air_entry. It has no point sources, contacts, data per cell, cell
+   means, element fluxes, explicit methods or steady states of closed domains.
 
-   problem.iterations_per_call bounds the work of a call. fvdeg_advance_by keeps small steps exact over years, also in
-   single precision. fvdeg_save and fvdeg_restore carry a run across deep sleep.
+   problem.iterations_per_call bounds the work of an advance; go on with fvdeg_resume. fvdeg_advance_by keeps time and
+   totals exact over years of small steps, also in single precision. Under the implicit methods, changes in u of
+   less than a rounding add up too. Write callbacks so that they do not subtract large, near numbers: Newton's method
+   stalls on the steps that rounding makes. fvdeg_save and fvdeg_restore carry a run across deep sleep.
 
 MACROS (the same in every file that includes the header, apart from the first)
 
@@ -212,8 +229,8 @@ typedef struct fvdeg_memory {
     void (*release)(void *block, void *user);
     void *user;
     size_t used;    // kept by the library: bytes that objects hold now
-    size_t scratch; // kept by the library: bytes that a running set-up holds besides
     size_t needed;  // kept by the library: the most that was asked for, granted or not
+    size_t scratch; // Private: bytes that a running set-up holds besides
 } fvdeg_memory;
 
 // An interval. lo == hi, as in a zeroed struct, means no bounds; FVDEG_INF leaves one side open.
@@ -427,7 +444,7 @@ typedef int fvdeg_predicate(const fvdeg_real *x, void *user);
 
 // Moves the cells whose centre satisfies where into a region; adds the outer facets whose centre
 // does to a boundary. The name is copied and may be null. With a null where, they only set the name.
-// Tag a mesh before making a solver on it.
+// A tag that exists is added to, so on a box start at 7. Tag a mesh before making a solver on it.
 FVDEG_API fvdeg_status fvdeg_mesh_tag_region(fvdeg_mesh *mesh, int tag, const char *name, fvdeg_predicate *where,
                                              void *user, fvdeg_error *err);
 FVDEG_API fvdeg_status fvdeg_mesh_tag_boundary(fvdeg_mesh *mesh, int tag, const char *name, fvdeg_predicate *where,
@@ -496,7 +513,8 @@ typedef struct fvdeg_linear_solver {
     // Takes in the matrix's current values. They must then stay until the last solve.
     fvdeg_status (*factor)(struct fvdeg_linear_solver *self, fvdeg_error *err);
     // Replaces the right-hand side x with the solution. An iterative solver may stop when the
-    // residual, each row over its diagonal entry, has fallen by the factor tolerance; 0 asks for all that the precision allows.
+    // residual, each row over its diagonal entry, has fallen by the factor tolerance; 0 asks for all
+    // that the precision allows.
     fvdeg_status (*solve)(struct fvdeg_linear_solver *self, fvdeg_real *x, fvdeg_real tolerance, fvdeg_error *err);
     void (*free)(struct fvdeg_linear_solver *self);
     long factorisations, iterations; // counters
@@ -561,6 +579,7 @@ typedef struct fvdeg_contact {
 
 // Equations other than the scalar one; made by fvdeg_species_model or fvdeg_two_phase_model.
 typedef struct fvdeg_model {
+    // Private.
     const struct fvdeg__model_kind *kind;
     const void *description;
 } fvdeg_model;
@@ -612,13 +631,14 @@ typedef struct fvdeg_problem {
 
     fvdeg_stepping time;
     fvdeg_real newton_tolerance; // of a fixed step or steady state, relative; 0: near rounding
-    int iterations_per_call;     // > 0: return FVDEG_UNFINISHED after that many
+    int iterations_per_call;     // > 0: an advance returns FVDEG_UNFINISHED after that many
     fvdeg_linear_fn *linear;     // null: fvdeg_auto_linear
     void *linear_user;
     fvdeg_memory *memory;
 } fvdeg_problem;
 
 // >>species ---------------------------------------------------------------------------------------
+
 // Where and when a callback of a system is called.
 typedef struct fvdeg_place {
     fvdeg_real x[3], t; // for a flux, x lies midway between a and b
@@ -660,10 +680,11 @@ typedef struct fvdeg_species {
     void *user;
 } fvdeg_species;
 
-// For problem.model. The description is copied, with its lists and names, when the solver is made.
+// For problem.model. The description must live until the solver is made, which copies it with its lists and names.
 FVDEG_API fvdeg_model fvdeg_species_model(const fvdeg_species *description);
 
 // >>twophase --------------------------------------------------------------------------------------
+
 typedef struct fvdeg_phase {
     fvdeg_law kr;         // relative permeability, of its own effective saturation (Corey: fvdeg_power); unset: linear
     fvdeg_real viscosity; // 0: 1
@@ -681,13 +702,13 @@ typedef struct fvdeg_well {
     fvdeg_real impurity; // what it injects has the saturation 1 - impurity
 } fvdeg_well;
 
-// Two incompressible phases in a porous medium, with one set of laws for the whole domain. Species 0 is the saturation u of the wetting phase,
-// species 1 the pressure p of the other; masses, fluxes, point sources and FVDEG_INFLOW are the
-// volumes of phase 0 and phase 1. The problem gives the initial u, the porosity, the permeability
-// (as tensors) and, as a material's source, the total volume injected or, if negative, produced.
-// Where a boundary holds p, u needs an entry too: FVDEG_DIRICHLET, FVDEG_CLOSED, or FVDEG_OUTFLOW,
-// by which both phases pass as their mobilities say. With FVDEG_OUTFLOW for u, an FVDEG_INFLOW for p
-// is the total rate. If nothing holds p, its mean is zero and all rates must sum to zero.
+// Two incompressible phases in a porous medium, with one set of laws for the whole domain. Species 0 is the
+// saturation u of the wetting phase, species 1 the pressure p of the other; masses, fluxes, point sources and
+// FVDEG_INFLOW are the volumes of phase 0 and phase 1. The problem gives the initial u, the porosity, the
+// permeability (as tensors) and, as a material's source, the total volume injected or, if negative, produced.
+// Where a boundary holds p, u needs an entry too: FVDEG_DIRICHLET, FVDEG_CLOSED, or FVDEG_OUTFLOW, by which both
+// phases pass as their mobilities say. With FVDEG_OUTFLOW for u, an FVDEG_INFLOW for p is the total rate. If nothing
+// holds p, its mean is zero and all rates must sum to zero.
 typedef struct fvdeg_two_phase {
     fvdeg_phase phase[2];
     fvdeg_law capillary;       // p less the wetting pressure, of the effective u; falls, and may be infinite at 0
@@ -701,8 +722,8 @@ typedef struct fvdeg_two_phase {
     int global_pressure; // nonzero: that scheme, in place of upwinding phase by phase
 } fvdeg_two_phase;
 
-// For problem.model. The description is copied, with its wells, when the solver is made. A
-// time.tolerance of 0 means 1e-3 here, as the fluxes are of first order.
+// For problem.model. The description must live until the solver is made, which copies it with its wells.
+// A time.tolerance of 0 means 1e-3 here, as the fluxes are of first order.
 FVDEG_API fvdeg_model fvdeg_two_phase_model(const fvdeg_two_phase *description);
 
 // >>newton ----------------------------------------------------------------------------------------
@@ -766,7 +787,7 @@ FVDEG_API void fvdeg_free(fvdeg_solver *solver); // accepts null
 // Overwrites count entries of fvdeg_values, from first on.
 FVDEG_API fvdeg_status fvdeg_set_values(fvdeg_solver *solver, int first, int count, const fvdeg_real *values,
                                         fvdeg_error *err);
-// Replaces the data, rate and limit of boundaries[index]; its facets and condition stay.
+// Replaces the data, rate and limit of boundaries[index]. Its facets stay, and condition must be what it was.
 FVDEG_API fvdeg_status fvdeg_set_boundary(fvdeg_solver *solver, int index, const fvdeg_boundary *boundary,
                                           fvdeg_error *err);
 // Replaces materials[index], or material if index is -1; its region and tensor stay.
@@ -777,7 +798,7 @@ FVDEG_API fvdeg_status fvdeg_set_material(fvdeg_solver *solver, int index, const
 FVDEG_API size_t fvdeg_save(const fvdeg_solver *solver, void *bytes, size_t size);
 // Those bytes, for the scalar equation.
 #define FVDEG_SAVED_BYTES(nodes, boundaries) (24 + (size_t)((nodes) + (boundaries) + 5) * 2 * sizeof(fvdeg_real))
-// Sets them again, in a solver made from the same problem.
+// Sets them again, in a solver made from the same problem. Changes to its boundaries and materials are not saved.
 FVDEG_API fvdeg_status fvdeg_restore(fvdeg_solver *solver, const void *bytes, size_t size, fvdeg_error *err);
 
 // For an outside integrator: the residual, at the trial values and the time t + dt, of an implicit
@@ -826,7 +847,7 @@ typedef struct fvdeg_balance {
 FVDEG_API fvdeg_balance fvdeg_mass_balance(const fvdeg_solver *solver, int species);
 
 typedef struct fvdeg_inflow {
-    fvdeg_real rate;  // into the domain, at the end of the last step
+    fvdeg_real rate;  // into the domain, at the end of the last step; 0 until a new or restored solver takes one
     fvdeg_real total; // since the start
 } fvdeg_inflow;
 
@@ -923,6 +944,13 @@ FVDEG_API fvdeg_status fvdeg_write_vtu(const fvdeg_solver *solver, FILE *file, f
 // Guards the library's own invariants, never the caller's input.
 #ifndef FVDEG_ASSERT
 #define FVDEG_ASSERT(condition) ((void)0)
+#endif
+
+// Whether a solver can be more than a lean one of the scalar equation. If not, the compiler drops what this guards.
+#ifdef FVDEG_LEAN_ONLY
+#define FVDEG__FULL 0
+#else
+#define FVDEG__FULL 1
 #endif
 
 #ifdef FVDEG_FLOAT
@@ -2492,7 +2520,7 @@ static inline int fvdeg__fluxes_straight(const fvdeg__fluxes_job *job) {
     if (!(d / size * (d / size) <= 64 * tolerance)) return 0;
     dphi = job->has_phi ? b->phi - a->phi : d * (a->k + b->k) / 2;
     slack = tolerance * (fvdeg__abs(job->q * a->f) + dphi / job->h);
-    return fvdeg__abs(job->q * (a->df * dphi - df * a->k)) <= slack * a->k &&
+    return dphi > 0 && fvdeg__abs(job->q * (a->df * dphi - df * a->k)) <= slack * a->k &&
            fvdeg__abs(job->q * (b->df * dphi - df * b->k)) <= slack * b->k &&
            fvdeg__abs(b->dk - a->dk) * d * d <= slack * job->h;
 }
@@ -2722,7 +2750,7 @@ static fvdeg_mesh *fvdeg__mesh_finish(const fvdeg_mesh *mesh, fvdeg_mesh *home, 
     return home;
 }
 
-// Groups ..........................................................................................
+// -- Groups.
 
 // The index in group[], by name if that is not null, else by tag; or -1.
 static int fvdeg__mesh_find_group(const fvdeg_mesh *mesh, int is_boundary, const char *name, int tag) {
@@ -2851,7 +2879,7 @@ FVDEG_API fvdeg_status fvdeg_mesh_tag_boundary(fvdeg_mesh *mesh, int tag, const 
     return status;
 }
 
-// Boxes ...........................................................................................
+// -- Boxes.
 
 // Checks a box's counts, and sets those of the mesh.
 static fvdeg_status fvdeg__mesh_box_counts(fvdeg_mesh *mesh, const fvdeg_box *box, fvdeg_error *err) {
@@ -2893,8 +2921,8 @@ static fvdeg_status fvdeg__mesh_box_lines(const fvdeg_box *box, int d, fvdeg_rea
         if (box->lines[d]) *x = box->lines[d][i];
         else *x = i < n ? box->lo[d] + (box->hi[d] - box->lo[d]) * *x / total : box->hi[d];
         FVDEG__REQUIRE(*x > last && fvdeg__finite(*x),
-                       "the box's lines along axis %d must be finite and increase from lo to hi, "
-                       "but line %d is at %g",
+                       "the box's lines along axis %d must be finite and increase from lo to hi, but line %d is at %g: "
+                       "is hi above lo?",
                        d, i, fvdeg__g(*x));
     }
     return FVDEG_OK;
@@ -2953,7 +2981,7 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_box(const fvdeg_box *box, fvdeg_error *err) {
     return fvdeg__mesh_finish(&mesh, home, status, err);
 }
 
-// Connections .....................................................................................
+// -- Connections.
 
 // Numbers tuples of ints in the order of their arrival: a hash table with double hashing. The first
 // probe follows the tuple's first entry, so that neighbours in a mesh are neighbours in memory.
@@ -3160,7 +3188,7 @@ static int *fvdeg__mesh_neighbours(const fvdeg_mesh *mesh, fvdeg__pool *scratch,
     return next;
 }
 
-// Simplices of one cell ...........................................................................
+// -- Simplices of one cell.
 
 // A triangle's signed area over the sum of its squared sides.
 static fvdeg_real fvdeg__mesh_shape(const fvdeg_real *a, const fvdeg_real *b, const fvdeg_real *c) {
@@ -3229,7 +3257,7 @@ static int fvdeg__mesh_cut(const fvdeg_mesh *mesh, const int *corner, int n, int
     return count;
 }
 
-// Meshes from arrays ..............................................................................
+// -- Meshes from arrays.
 
 // What a mesh takes over from its source besides the arrays.
 typedef struct {
@@ -3436,7 +3464,7 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_arrays(const fvdeg_arrays *arrays, fvdeg_error 
     return fvdeg__mesh_make(arrays, &nothing, err);
 }
 
-// Drafts ..........................................................................................
+// -- Drafts.
 
 // Tagged cells or facets. A list is written twice: first without arrays, only to count.
 typedef struct {
@@ -3499,7 +3527,7 @@ static fvdeg_mesh *fvdeg__mesh_build(const fvdeg__draft *draft, fvdeg_error *err
     return mesh;
 }
 
-// Splitting .......................................................................................
+// -- Splitting.
 
 // The mesh cut into simplices. Unless parent is null, it is set to an array that the new mesh owns,
 // with the original cell of each simplex.
@@ -3535,7 +3563,7 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_split(const fvdeg_mesh *mesh, fvdeg_error *err)
     return NULL;
 }
 
-// Refinement ......................................................................................
+// -- Refinement.
 
 typedef struct {
     fvdeg__draft draft;
@@ -3715,7 +3743,7 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_refine(const fvdeg_mesh *mesh, fvdeg_error *err
     return NULL;
 }
 
-// The acute family ................................................................................
+// -- The acute family.
 
 // Adds a triangle given by points of a lattice that ends at top, and its sides on closed walls.
 static void fvdeg__mesh_acute_triangle(fvdeg__draft *draft, fvdeg__set *points, int p[3][2], const int top[2]) {
@@ -3796,7 +3824,7 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_acute(const fvdeg_box *box, int cuts, fvdeg_err
     return fvdeg__mesh_build(&draft, err);
 }
 
-// Flips ...........................................................................................
+// -- Flips.
 
 // Whether the angles at p and q, opposite the edge ab, add up to more than pi beyond doubt: the sine
 // of their sum is negative. No flip is then undone by rounding (Cline and Renka 1984).
@@ -3869,7 +3897,7 @@ static fvdeg_status fvdeg__mesh_flip(fvdeg_mesh *mesh, int *flips, fvdeg_error *
     return status;
 }
 
-// Point location ..................................................................................
+// -- Point location.
 
 // How far rounding may have moved a point of the interval from lo to hi.
 FVDEG__INLINE fvdeg_real fvdeg__mesh_slack(fvdeg_real lo, fvdeg_real hi) {
@@ -4106,7 +4134,7 @@ static void fvdeg__volumes_take(fvdeg__volumes *v) {
     v->tag = FVDEG__TAKE(pool, int, v->sites);
     v->material = FVDEG__TAKE(pool, unsigned short, v->sites);
     v->capacity = v->volume = FVDEG__TAKE(pool, fvdeg_real, v->sites);
-    if (v->problem->cell_porosity) v->capacity = FVDEG__TAKE(pool, fvdeg_real, v->sites);
+    if (FVDEG__FULL && v->problem->cell_porosity) v->capacity = FVDEG__TAKE(pool, fvdeg_real, v->sites);
     v->patch = FVDEG__TAKE(pool, fvdeg__patch, v->patches);
 }
 
@@ -4126,7 +4154,7 @@ static void fvdeg__volumes_set_site(fvdeg__volumes *v, int site, int node, int t
 static void fvdeg__volumes_fill(fvdeg__volumes *v, int site, int cell, fvdeg_real measure) {
     const fvdeg_real *porosity = v->problem->cell_porosity;
     v->volume[site] += measure;
-    if (porosity) v->capacity[site] += measure * porosity[v->parent ? v->parent[cell] : cell];
+    if (FVDEG__FULL && porosity) v->capacity[site] += measure * porosity[v->parent ? v->parent[cell] : cell];
 }
 
 static void fvdeg__volumes_set_face(fvdeg__volumes *v, int face, int a, int b, fvdeg_real h) {
@@ -4197,8 +4225,8 @@ static int fvdeg__volumes_line_end(const fvdeg_mesh *mesh, int cell, int side) {
 
 static fvdeg_real fvdeg__volumes_line_tensor(const fvdeg__volumes *v, int cell, int site) {
     const fvdeg_problem *p = v->problem;
-    fvdeg_real tensor =
-        p->cell_tensors ? p->cell_tensors[cell] : fvdeg__volumes_material(p, v->material[site])->tensor[0][0];
+    fvdeg_real tensor = FVDEG__FULL && p->cell_tensors ? p->cell_tensors[cell]
+                                                       : fvdeg__volumes_material(p, v->material[site])->tensor[0][0];
     return tensor > 0 ? tensor : 1;
 }
 
@@ -4519,7 +4547,7 @@ static int fvdeg__volumes_link(const fvdeg__volumes *v, fvdeg__dual *w, int a, i
     int reversed = da / 32 != db / 32 ? db < da : b < a, other = reversed ? a : b;
     int *at = &w->head[reversed ? b : a];
     while (*at && w->link[*at].other != other) at = &w->link[*at].next;
-    if (!*at) w->link[ *at = ++w->links].other = other;
+    if (!*at) *at = ++w->links, w->link[*at].other = other;
     return 2 * *at + reversed;
 }
 
@@ -5281,7 +5309,7 @@ static void fvdeg__linear_free(fvdeg_linear_solver *self) {
     if (self) fvdeg__pool_free(((fvdeg__linear_head *)self)->pool);
 }
 
-// ---- Tridiagonal matrices. Elimination runs from both ends to the middle, taking turns, so that two chains of
+// -- Tridiagonal matrices. Elimination runs from both ends to the middle, taking turns, so that two chains of
 // divisions overlap. Row i meets the next row inwards in off[e] and off[e ^ 1].
 
 typedef struct {
@@ -5354,8 +5382,9 @@ FVDEG_API fvdeg_linear_solver *fvdeg_tridiagonal(const fvdeg_matrix *matrix, fvd
     fvdeg_status status = fvdeg__pool_check(&pool, err);
     (void)user;
     if (!status && !(n && fvdeg__linear_is_chain(matrix)))
-        status =
-            FVDEG__FAIL(err, FVDEG_BAD_INPUT, "a tridiagonal matrix needs values, block 1 and the pairs (p, p + 1)");
+        status = FVDEG__FAIL(
+            err, FVDEG_BAD_INPUT,
+            "fvdeg_tridiagonal needs values, block 1 and the pairs (p, p + 1), as one species on a 1D box has");
     if (status || !s) return fvdeg__pool_free(pool), (fvdeg_linear_solver *)NULL;
     s->head.solver.name = "tridiagonal";
     s->head.solver.factor = fvdeg__linear_chain_factor;
@@ -5367,7 +5396,7 @@ FVDEG_API fvdeg_linear_solver *fvdeg_tridiagonal(const fvdeg_matrix *matrix, fvd
     return &s->head.solver;
 }
 
-// ---- What the general solvers share: checks, set-up, and the reduction of blocks to scalars.
+// -- What the general solvers share: checks, set-up, and the reduction of blocks to scalars.
 
 typedef struct fvdeg__linear fvdeg__linear;
 struct fvdeg__linear {
@@ -5564,7 +5593,7 @@ static fvdeg_linear_solver *fvdeg__linear_new(const fvdeg_matrix *matrix, fvdeg_
     return &s->head.solver;
 }
 
-// ---- Band matrices, in the caller's order.
+// -- Band matrices, in the caller's order.
 
 typedef struct {
     int width;      // entries on each side of the diagonal
@@ -5642,7 +5671,7 @@ FVDEG_API fvdeg_linear_solver *fvdeg_band_lu(const fvdeg_matrix *matrix, fvdeg_m
     return fvdeg__linear_new(matrix, memory, fvdeg__linear_band_set_up, err);
 }
 
-// ---- Graphs, and their nested dissection (George 1973).
+// -- Graphs, and their nested dissection (George 1973).
 
 typedef struct {
     int n, *start, *to; // vertex v has the neighbours to[start[v]] up to to[start[v + 1] - 1]
@@ -5939,7 +5968,7 @@ static fvdeg_status fvdeg__linear_dissect(const fvdeg__linear_graph *g, fvdeg_me
     return FVDEG_OK;
 }
 
-// ---- Dense kernels. A dense matrix is a stack of strips of 8 rows, each stored by columns, so that the operands of
+// -- Dense kernels. A dense matrix is a stack of strips of 8 rows, each stored by columns, so that the operands of
 // every product are contiguous. A tile is 8 columns of a strip.
 
 typedef struct {
@@ -6047,7 +6076,7 @@ static fvdeg_real *fvdeg__linear_reals(fvdeg__pool *pool, uint64_t count) {
     return p ? p + (0 - (uintptr_t)p) % 64 / sizeof *p : NULL;
 }
 
-// ---- Multifrontal LU (Duff and Reid 1983). A front is a dense matrix that holds some consecutive pivots and then
+// -- Multifrontal LU (Duff and Reid 1983). A front is a dense matrix that holds some consecutive pivots and then
 // their border, the later rows that they touch; both are padded to whole strips. What elimination leaves of the
 // border waits on a stack to be added into the parent's front.
 
@@ -6379,7 +6408,7 @@ FVDEG_API fvdeg_linear_solver *fvdeg_sparse_lu(const fvdeg_matrix *matrix, fvdeg
     return fvdeg__linear_new(matrix, memory, fvdeg__linear_lu_set_up, err);
 }
 
-// ---- Incomplete LU. The matrix is a list of edges sorted by their first end, so that every sweep is one flat loop;
+// -- Incomplete LU. The matrix is a list of edges sorted by their first end, so that every sweep is one flat loop;
 // it is renumbered along a wave front, so that neighbouring steps do not wait for each other; and it leaves out edges
 // that are zero and nodes that have no other.
 
@@ -6457,7 +6486,7 @@ static void fvdeg__linear_times(const fvdeg__linear_level *l, const fvdeg_real *
         w[e->i] += e->ij * z[e->j], w[e->j] += e->ji * z[e->i];
 }
 
-// ---- Aggregation multigrid (Notay 2010).
+// -- Aggregation multigrid (Notay 2010).
 
 typedef struct {
     int i, j, source; // an edge's ends, and where its ij is in off
@@ -6630,7 +6659,7 @@ static void fvdeg__linear_cycle(const fvdeg__linear_krylov *k, const fvdeg__line
     v->add(z, 1, l->y, l->n), v->add(w, 1, l->t, l->n);
 }
 
-// ---- The Krylov method.
+// -- The Krylov method.
 
 typedef enum { FVDEG__SWEEPS, FVDEG__MULTIGRID, FVDEG__OLD_FACTORS } fvdeg__linear_stage;
 
@@ -6903,7 +6932,7 @@ FVDEG_API fvdeg_linear_solver *fvdeg_krylov(const fvdeg_matrix *matrix, fvdeg_me
     return fvdeg__linear_new(matrix, memory, fvdeg__linear_krylov_set_up, err);
 }
 
-// ---- The default. Between small and huge it has both sweeps and the sparse LU, and goes by the work that each has
+// -- The default. Between small and huge it has both sweeps and the sparse LU, and goes by the work that each has
 // taken. In the plane the LU's size can be foreseen, so its memory is only reserved, and the analysis waits until the
 // sweeps have proved too slow.
 
@@ -7037,6 +7066,7 @@ typedef struct {
     const char *name;
     fvdeg_range bounds;              // Newton's iterates stay inside
     fvdeg_real trace;                // errors are measured against this density of B, or more
+    fvdeg_real peak;                 // the largest amount so far: what is left of it after extinction counts as nothing
     fvdeg_range seen, before_steady; // the values of all accepted states; a copy of that
     // Sums over the rows at the last evaluation:
     fvdeg_real produced;      // sources less reactions
@@ -7060,13 +7090,10 @@ typedef struct {
     fvdeg_real weight[8];
 } fvdeg__spread;
 
-// FVDEG__EACH loops over runs of indices, given as pairs (first, end) up to an empty one. With FVDEG_LEAN_ONLY there
-// is one run, one species and no safeguard, and the compiler knows it.
+// Loops over runs of indices, given as pairs (first, end) up to an empty one. A lean solver has one run.
 #ifdef FVDEG_LEAN_ONLY
-#define FVDEG__FULL 0
 #define FVDEG__EACH(runs, i) for (int i = 0, end_ = (runs)[1]; i < end_; i++)
 #else
-#define FVDEG__FULL 1
 #define FVDEG__EACH(runs, i)                                                                                           \
     for (const int *run_ = (runs); run_[0] < run_[1]; run_ += 2)                                                       \
         for (int i = run_[0], end_ = run_[1]; i < end_; i++)
@@ -7086,6 +7113,7 @@ typedef struct fvdeg__system {
     fvdeg__species *each;
     fvdeg__term *term;
     fvdeg_real t, sigma, volume;
+    fvdeg_real noise;               // the relative error of the fluxes, if a solve has found it to be above rounding
     fvdeg_real dry;                 // the scalar equation's mass that is left out of B
     fvdeg_real *u, *before, *extra; // the accepted state, B of it, and the method's addition to that
     fvdeg_real *stored, *r, *size;  // B, r and the size of r's terms at the last evaluation
@@ -7166,6 +7194,8 @@ static void fvdeg__models_list_terms(fvdeg__system *sys) {
         for (int p = 0; p < v->patches && b->condition != FVDEG_CLOSED; p++) {
             fvdeg__term *term = &sys->term[sys->terms];
             if (v->rule[v->patch[p].facet * fvdeg__width(sys) + b->species] != rule + 1) continue;
+            // The axis of a radius is no part of "the whole boundary".
+            if (!b->tag && v->problem->coordinates && !v->kind->in_cells && v->patch[p].area == 0) continue;
             term->patch = p, term->rule = rule;
             term->row = fvdeg__volumes_node(v, v->patch[p].site) * fvdeg__width(sys) + b->species;
             sys->terms++;
@@ -7235,7 +7265,7 @@ static void fvdeg__models_hold(const fvdeg__system *sys, const fvdeg_real *base,
         fvdeg_real from = base[term->row], *to = &u[term->row], lo = b->limit.lo;
         if (b->condition == FVDEG_DIRICHLET) *to = term->data;
         else if (term->share == 0) continue;
-        else if (term->data < 0 && ((from > lo && *to < lo) || (from<lo && * to> lo))) *to = lo;
+        else if (term->data < 0 && ((from > lo && *to < lo) || (*to > lo && from < lo))) *to = lo;
         else *to = fvdeg__min(*to, b->limit.hi);
     }
 }
@@ -7275,8 +7305,9 @@ static void fvdeg__models_boundary(fvdeg__system *sys, const fvdeg_real *u) {
     for (term = sys->term; term < end; term++) {
         const fvdeg_boundary *b = &sys->problem.boundaries[term->rule];
         int row = term->row, fixed = b->condition == FVDEG_DIRICHLET;
-        fvdeg_real needed = term->share * (sys->r[row] + fvdeg__models_gain(sys, row));
-        if (term->share == 0) continue;
+        // Of the patches at a node only some may be at their limit, so the first of those takes all.
+        fvdeg_real needed = (fixed ? term->share : 1) * (sys->r[row] + fvdeg__models_gain(sys, row));
+        if (term->share == 0 || sys->held[row] == FVDEG__AT_LIMIT) continue;
         if (fixed || (u[row] >= b->limit.hi && needed < 0) || (u[row] == b->limit.lo && needed > 0 && term->flux < 0)) {
             if (!fixed && needed > -term->flux && needed > 0) { // even no outflow is too much
                 sys->r[row] += term->flux, term->flux = 0;
@@ -7324,7 +7355,7 @@ FVDEG__INLINE int fvdeg__models_close(fvdeg__system *sys, const fvdeg_real *u, i
         }
         norm += fvdeg__abs(r[i]);
     }
-    each->norm = norm, each->size = total, each->amount = amount;
+    each->norm = norm, each->size = total, each->amount = amount + FVDEG__EPS * each->peak;
     each->defect = defect - each->produced, each->trade = fvdeg__abs(each->produced);
     return any;
 }
@@ -7355,11 +7386,12 @@ static void fvdeg__models_settle(fvdeg__system *sys) {
     for (fvdeg__term *term = sys->term; term < sys->term + sys->terms; term++) {
         fvdeg__species *each = &sys->each[term->row % fvdeg__width(sys)];
         if (sys->held[term->row] < FVDEG__AT_LIMIT || term->share == 0) continue;
-        if (fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
+        if (fvdeg__abs(each->defect) <= (256 * FVDEG__EPS + 8 * sys->noise) * each->held_size)
             term->flux += each->defect, each->defect = 0;
     }
     for (fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++)
-        if (each->loose && fvdeg__abs(each->defect) <= 256 * FVDEG__EPS * each->held_size)
+        if (FVDEG__FULL && each->loose &&
+            fvdeg__abs(each->defect) <= (256 * FVDEG__EPS + 8 * sys->noise) * each->held_size)
             *each->loose += each->defect, each->defect = 0;
 }
 
@@ -7459,7 +7491,10 @@ FVDEG__INLINE fvdeg_flux fvdeg__models_flux(const fvdeg__system *sys, int face, 
         g.g = (a->u - b->u) / h + q * (q > 0 ? a->f : b->f);
         g.da = 1 / h + fvdeg__max(q, 0) * a->df, g.db = fvdeg__min(q, 0) * b->df - 1 / h;
     }
-    *size = fvdeg__abs(a->phi / h) + fvdeg__abs(q * a->f) + fvdeg__abs(g.da * a->u) + fvdeg__abs(g.db * b->u);
+    // The lesser of each pair: a flux may ignore an end that has run far off, and g has the rest.
+    *size = fvdeg__min(fvdeg__abs(a->phi), fvdeg__abs(b->phi)) / fvdeg__abs(h) +
+            fvdeg__abs(q) * fvdeg__min(fvdeg__abs(a->f), fvdeg__abs(b->f)) + fvdeg__abs(g.g) + fvdeg__abs(g.da * a->u) +
+            fvdeg__abs(g.db * b->u);
     return g;
 }
 
@@ -7681,7 +7716,7 @@ static void fvdeg__models_tame(const fvdeg__system *sys, const fvdeg_real *base,
 static fvdeg_status fvdeg__models_field(const fvdeg__system *sys, const fvdeg_field *field, const fvdeg_real *sums,
                                         const char *name, int node, fvdeg_real *value, fvdeg_error *err) {
     fvdeg_real x[3];
-    if (!field->fn) sums = NULL;
+    if (!FVDEG__FULL || !field->fn) sums = NULL;
     fvdeg__volumes_point(&sys->v, node, x);
     *value = sums && sums[2 * node + 1] > 0 ? sums[2 * node] / sums[2 * node + 1] : fvdeg__field_at(field, x, sys->t);
     if (fvdeg__finite(*value)) return FVDEG_OK;
@@ -7767,12 +7802,12 @@ static fvdeg_status fvdeg__models_scalar_create(fvdeg__system *sys, fvdeg__pool 
     sys->laws = FVDEG__TAKE(pool, fvdeg_laws, p->material_count + 1);
     scalar->dry = FVDEG__TAKE(pool, fvdeg_real, p->material_count + 1);
     sys->at = FVDEG__TAKE(pool, fvdeg_sample, sys->v.sites);
-    if (scalar->means) scalar->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, sys->v.nodes, 2);
+    if (FVDEG__FULL && scalar->means) scalar->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, sys->v.nodes, 2);
     FVDEG__TRY(fvdeg__pool_check(pool, err));
 
     sys->each->name = "u", sys->close = fvdeg__models_close_one;
     for (int m = 0; m <= p->material_count; m++) sys->laws[m].material = fvdeg__volumes_material(p, m);
-    if (scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
+    if (FVDEG__FULL && scalar->sums && p->initial.fn) scalar->means(&sys->v, &p->initial, -1, sys->t, scalar->sums);
     for (int i = 0; i < sys->rows; i++)
         FVDEG__TRY(fvdeg__models_field(sys, &p->initial, scalar->sums, "initial", i, &sys->u[i], err));
     return FVDEG_OK;
@@ -8664,6 +8699,7 @@ typedef struct fvdeg__newton {
     fvdeg_real enough, error; // error is the root of that mean, over enough
 
     fvdeg_real fall, total_fall, best; // the residual's ratio to the one before; to the first; the least of that
+    fvdeg_real first_norm, first_size; // of the first species at the guess
     int iteration, left, level, searched, passes;
     int slow, stale; // iterations since the residual was last halved; since it set a clear record
     // Continuation, if there is any: the fractions of the step that it has reached, with what state, and aims at.
@@ -8712,7 +8748,7 @@ static int fvdeg__newton_open_row(const fvdeg__system *sys, fvdeg_real tolerance
 static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack) {
     for (const fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++) {
         fvdeg_real moved = sys->sigma * each->amount + each->trade + each->floor;
-        fvdeg_real rounding = 8 * FVDEG__EPS * (moved + each->held_size);
+        fvdeg_real rounding = 8 * FVDEG__EPS * (moved + each->held_size) + sys->noise * each->held_size;
         // A state that runs away must not pass because its rounding has come to hide the defect.
         if (sys->sigma == 0)
             rounding += fvdeg__min(FVDEG__EPS * each->size, each->floor / fvdeg__sqrt(FVDEG__ROOT_EPS));
@@ -8727,16 +8763,20 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
 // and a steady state must pass twice. Once the residual stops falling, more noise is allowed: a flux
 // may be known less well than to rounding.
 static int fvdeg__newton_is_done(fvdeg__newton *nw) {
-    const fvdeg__system *sys = nw->sys;
+    fvdeg__system *sys = nw->sys;
     fvdeg_real noise = nw->iteration ? 4 * FVDEG__EPS : 0, tolerance = nw->iteration ? nw->tolerance : 0;
     int stalled = nw->stale >= 2 && nw->fall > FVDEG__R(0.25) && nw->fall < 4;
+    sys->noise = 0;
     nw->is_rough = FVDEG__FULL && nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
     if (nw->is_rough) return 1;
-    if (stalled)
-        noise = nw->stale < FVDEG__PATIENCE / 2
-                    ? 128 * FVDEG__EPS
-                    : fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
+    if (stalled) noise = 128 * FVDEG__EPS;
+    if (stalled && nw->stale >= FVDEG__PATIENCE / 2)
+        sys->noise = noise = fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
     if (!fvdeg__newton_is_balanced(sys, stalled ? 8 : 1) || fvdeg__newton_open_row(sys, tolerance, noise) >= 0)
+        return 0;
+    // A step that has no solution must not pass by running away until rounding hides its residual.
+    if (FVDEG__FULL && sys->sigma > 0 && nw->first_norm > 0 && sys->each->norm > nw->first_norm / 10 &&
+        sys->each->size > nw->first_size / FVDEG__ROOT_EPS)
         return 0;
     return sys->sigma > 0 || nw->passes++ || !nw->iteration;
 }
@@ -8794,7 +8834,6 @@ static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err)
         tolerance = fvdeg__clamp(FVDEG__R(0.7) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
     for (fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
-
     memcpy(nw->base, nw->w, (size_t)sys->rows * sizeof *nw->w);
     return fvdeg__newton_solve_linear(nw, sys->r, -1, tolerance, err);
 }
@@ -8868,7 +8907,9 @@ static fvdeg_status fvdeg__newton_start(fvdeg__newton *nw, int most, fvdeg_error
     nw->level = nw->searched = nw->passes = 0, nw->left = most;
     nw->sigma = nw->sys->sigma, nw->reached = nw->aim = 0;
     memcpy(nw->base, nw->sys->u, (size_t)nw->sys->rows * sizeof *nw->w);
-    return fvdeg__newton_restart(nw, err);
+    FVDEG__TRY(fvdeg__newton_restart(nw, err));
+    if (FVDEG__FULL) nw->first_norm = nw->sys->each->norm, nw->first_size = nw->sys->each->size;
+    return FVDEG_OK;
 }
 
 // Continuation: solves for a fraction of the step, only to have a guess for a larger fraction.
@@ -8949,7 +8990,6 @@ typedef struct {
     fvdeg_real *load;                   // room for the system's, which is null while there are no sources
     int can_be_inert;
     int may_sleep; // it can, and has not been found awake nearly everywhere
-
 } fvdeg__guard;
 
 // A point between lo and hi for bisection: zero if that lies between, else by turns the arithmetic
@@ -9063,10 +9103,9 @@ static void fvdeg__guard_set_bounds(fvdeg__newton *nw) {
     for (int m = 0; m <= nw->sys->problem.material_count; m++) {
         const fvdeg__reach *reach = &guard->reach[m];
         if (reach->checked.lo > reach->checked.hi) continue; // no region has this material
-        guard->safe.lo = fvdeg__max(guard->safe.lo, reach->checked.lo),
-        widest.lo = fvdeg__min(widest.lo, reach->valid.lo);
-        guard->safe.hi = fvdeg__min(guard->safe.hi, reach->checked.hi),
-        widest.hi = fvdeg__max(widest.hi, reach->valid.hi);
+        guard->safe.lo = fvdeg__max(guard->safe.lo, reach->checked.lo);
+        guard->safe.hi = fvdeg__min(guard->safe.hi, reach->checked.hi);
+        fvdeg__widen(&widest, reach->valid.lo), fvdeg__widen(&widest, reach->valid.hi);
     }
     bounds->lo = fvdeg__max(guard->kept.lo, widest.lo), bounds->hi = fvdeg__min(guard->kept.hi, widest.hi);
 }
@@ -9126,6 +9165,7 @@ static fvdeg_status fvdeg__guard_survey(fvdeg__newton *nw, fvdeg_error *err) {
 static int fvdeg__guard_is_barrier(fvdeg__newton *nw, fvdeg_real c, fvdeg_real sign) {
     const fvdeg__guard *guard = (const fvdeg__guard *)nw->guard;
     fvdeg__system *sys = nw->sys;
+    const fvdeg__volumes *v = &sys->v;
     fvdeg_range span = {c, c};
     fvdeg_real sigma = sys->sigma,
                noise = sys->problem.velocity.face_fluxes ? FVDEG__NEWTON_TOLERANCE : 16 * FVDEG__EPS;
@@ -9137,6 +9177,10 @@ static int fvdeg__guard_is_barrier(fvdeg__newton *nw, fvdeg_real c, fvdeg_real s
     sys->sigma = 0;
     holds = fvdeg__models_evaluate(sys, nw->du);
     sys->sigma = sigma;
+    // A constant diffuses exactly nothing, so only what the flow carries has any rounding.
+    memset(sys->size, 0, (size_t)sys->rows * sizeof *sys->size);
+    for (int k = 0; k < 2 * v->faces; k++)
+        sys->size[fvdeg__volumes_node(v, v->end[k])] += fvdeg__abs(v->q[k / 2] * sys->at[v->end[k]].f);
     for (int i = 0; i < sys->rows && holds; i++) holds = sign * sys->r[i] >= -noise * sys->size[i];
     return holds;
 }
@@ -9146,7 +9190,7 @@ static void fvdeg__guard_find_bounds(fvdeg__newton *nw, fvdeg_range data) {
     fvdeg__guard *guard = (fvdeg__guard *)nw->guard;
     fvdeg__system *sys = nw->sys;
     fvdeg_range seen = sys->each->seen, hull = guard->hull;
-    int fell = seen.lo<hull.lo, rose = seen.hi> hull.hi, all = guard->keeps == FVDEG__KEEPS_BOUNDS;
+    int rose = seen.hi > hull.hi, fell = seen.lo < hull.lo, all = guard->keeps == FVDEG__KEEPS_BOUNDS;
     int low = sys->changed || guard->is_due[0] || data.lo < hull.lo;
     int high = sys->changed || guard->is_due[1] || data.hi > hull.hi;
     if (low && !(fell && !sys->changed && guard->kept.lo == 0)) {
@@ -9239,7 +9283,6 @@ typedef struct {
     const int *item, *end;           // its sites come first
     fvdeg_range range;               // where all its laws have been checked
     fvdeg_real from, target, enough; // the better variable's: u at base; the value sought
-
 } fvdeg__local;
 
 static fvdeg__local fvdeg__guard_local(fvdeg__newton *nw, int node) {
@@ -9372,7 +9415,6 @@ static void fvdeg__guard_relax_node(fvdeg__newton *nw, fvdeg_real *w, int node, 
     local.enough = exactly ? 0 : -1;
     u = fvdeg__guard_root(fvdeg__guard_residual, &local, w[node], local.range);
     if (sys->at[node].u != u) fvdeg__guard_residual(&local, u, slope);
-
     w[node] = u;
 }
 
@@ -9394,7 +9436,6 @@ static void fvdeg__guard_relax(fvdeg__newton *nw) {
     const fvdeg__volumes *v = &sys->v;
     if (v->beta) return;
     fvdeg__models_wake(sys);
-
     fvdeg__guard_widen(nw);
     fvdeg__models_hold(sys, nw->w, nw->w);
     for (int s = 0; s < v->sites; s++)
@@ -9479,7 +9520,6 @@ static int fvdeg__guard_evaluate(fvdeg__newton *nw) {
     if (guard->may_sleep) {
         const unsigned char *is_alive = guard->is_alive;
         fvdeg_real faint = FVDEG__EPS / 1024 * (guard->hull.hi - guard->hull.lo); // the far tail of a front
-
         FVDEG__EACH (sys->nodes, i) {
             if (is_alive[i]) continue;
             if (fvdeg__abs(nw->w[i] - sys->u[i]) <= faint) nw->w[i] = sys->u[i];
@@ -9566,8 +9606,25 @@ static fvdeg_status fvdeg__guard_blame_node(fvdeg__newton *nw, int node, fvdeg_e
     return FVDEG_OK;
 }
 
+// Whether no volume can store more, and no row is held that could let it out.
+static int fvdeg__guard_is_full(const fvdeg__newton *nw) {
+    const fvdeg__volumes *v = &nw->sys->v;
+    for (int s = 0; s < v->sites; s++) {
+        int node = fvdeg__volumes_node(v, s);
+        fvdeg_real b[2];
+        fvdeg_sample at;
+        fvdeg__laws_sample(&nw->sys->laws[v->material[s]], nw->w[node], &at, b);
+        if (b[1] != 0 || nw->sys->held[node] > FVDEG__STUCK) return 0;
+    }
+    return 1;
+}
+
 static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, fvdeg_error *err) {
     const fvdeg__system *sys = nw->sys;
+    if (sys->sigma > 0 && -sys->each->defect > sys->each->trade / 1000 && fvdeg__guard_is_full(nw))
+        return FVDEG__FAIL(err, FVDEG_NO_CONVERGENCE,
+                           "the domain is full, and more comes in than leaves: set a limit on the inflow, or let b "
+                           "rise further (for a soil, by its specific storage)");
     for (int i = 0; i < sys->rows; i++)
         if (fvdeg__abs(sys->r[i]) * (fvdeg_real)sys->rows > sys->each->norm / 100)
             FVDEG__TRY(fvdeg__guard_blame_node(nw, i, err));
@@ -9601,6 +9658,7 @@ static fvdeg_real fvdeg__guard_improve(fvdeg__newton *nw, fvdeg_real fall) {
     const fvdeg__species *each = sys->each;
     if (!fvdeg__is_nan(fall) && (nw->level == FVDEG__RELAXING || nw->slow || nw->stale) && fvdeg__newton_is_near(nw)) {
         if (sys->sigma > 0 && !fvdeg__newton_is_balanced(sys, 1) &&
+            fvdeg__abs(each->defect) > FVDEG__ROOT_EPS / 16 * each->held_size &&
             (nw->stale >= 3 || fvdeg__abs(each->defect) > fvdeg__abs(each->old_defect) / 2))
             fvdeg__guard_level(nw);
         return each->norm > 0 ? each->norm / each->old_norm : 0;
@@ -9637,9 +9695,10 @@ struct fvdeg_solver {
     fvdeg__sum time, goal;
     fvdeg_real dt, wish;                   // the step under way, or last taken; the size to try next, or 0
     fvdeg_real rest;                       // of a fixed step that is being taken in parts
-    fvdeg_real cut_time;                   // when the last round of cuts began
-    int cuts;                              // in that round
+    fvdeg_real cut_time, progress;         // when the round of cuts began; how far the one before got
+    int cuts;                              // in that round, four for each, less one for each step
     unsigned char in_step, lands, at_jump; // the step is under way; ends at the goal; at a jump
+    unsigned char in_callback;             // on_step is running
     unsigned char is_fresh;                // nothing before the current state may be relied on
     unsigned char last;                    // what newton.base holds of the last step
     fvdeg_error *note;                     // its text says what was chosen; null in a lean solver, as is
@@ -9741,10 +9800,13 @@ static void fvdeg__time_commit(fvdeg_solver *s) {
     FVDEG_ASSERT(s->dt > 0);
     fvdeg__time_adopt(s);
     for (int j = 0; j < s->accounts * fvdeg__width(&s->sys); j++) fvdeg__add(&s->ledger[j], s->booked[j]);
+
+    for (int k = 0; k < fvdeg__width(&s->sys); k++)
+        s->sys.each[k].peak = fvdeg__max(s->sys.each[k].peak, s->sys.each[k].amount);
     s->time = fvdeg__time_end(s);
     s->rest = s->lands || s->at_jump ? 0 : s->rest - s->dt;
     s->is_fresh = s->at_jump;
-    s->sys.count.steps++;
+    s->sys.count.steps++, s->cuts -= s->cuts > 0;
 }
 
 // Chooses dt. A fixed step keeps to its grid, also when it has to be taken in parts; a free one
@@ -9765,15 +9827,18 @@ static fvdeg_status fvdeg__time_plan(fvdeg_solver *s, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
-// Whether cutting has stopped paying: the step is lost in rounding, or forty cuts have brought the
-// run next to no further.
+// Whether cutting has stopped paying: the step is lost in rounding, or a round of cuts, with few steps between them,
+// has brought the run next to no further. Early in a run that is so only if the rounds have stopped getting longer.
 static int fvdeg__time_is_stuck(fvdeg_solver *s) {
-    fvdeg_real elapsed = s->time.hi - s->sys.problem.time.start, left = fvdeg__time_between(s->time, s->goal);
-    fvdeg_real progress = s->time.hi - s->cut_time;
+    const fvdeg_stepping *time = &s->sys.problem.time;
+    const fvdeg_real share = FVDEG__R(1e-3) + 200000 * FVDEG__EPS; // steps that rounding swallows always pass
+    fvdeg_real elapsed = s->time.hi - time->start, before = s->progress;
+    fvdeg_real far = time->step > 0 ? 10 * time->step : fvdeg__time_between(s->time, s->goal);
     if (s->wish < FVDEG__R(1e-14) * elapsed || s->wish < FVDEG__TINY) return 1;
-    if (++s->cuts < 40) return 0;
-    s->cuts = 0, s->cut_time = s->time.hi;
-    return progress <= FVDEG__R(1e-3) * fvdeg__min(elapsed, left);
+    if (!s->cuts) s->cut_time = s->time.hi;
+    if ((s->cuts += 4) < 100) return 0;
+    s->cuts = 0, s->progress = s->time.hi - s->cut_time;
+    return s->progress <= fvdeg__min(share * far, fvdeg__max(share * elapsed, before));
 }
 
 static fvdeg_status fvdeg__time_run(fvdeg_solver *s, fvdeg_error *err) {
@@ -9794,8 +9859,9 @@ static fvdeg_status fvdeg__time_run(fvdeg_solver *s, fvdeg_error *err) {
             return err ? FVDEG__FAIL(err, status, "at t=%g: %s", fvdeg__g(s->time.hi), err->text) : status;
         }
         count->cut_steps += status != FVDEG_OK;
-        if (count->steps > steps && time->on_step && time->on_step(s, time->user))
-            return FVDEG__FAIL(err, FVDEG_STOPPED, "stopped by on_step at t=%g", fvdeg__g(s->time.hi));
+        if (count->steps == steps || !time->on_step) continue;
+        s->in_callback = 1, status = time->on_step(s, time->user) ? FVDEG_STOPPED : FVDEG_OK, s->in_callback = 0;
+        if (status) return FVDEG__FAIL(err, status, "stopped by on_step at t=%g", fvdeg__g(s->time.hi));
     }
     return fvdeg__status(err, FVDEG_OK);
 }
@@ -9813,6 +9879,7 @@ static void fvdeg__time_reset_laws(fvdeg__system *sys, fvdeg_real tolerance) {
 static fvdeg_status fvdeg__time_aim(fvdeg_solver *s, fvdeg__sum goal, fvdeg_error *err) {
     FVDEG__REQUIRE(fvdeg__finite(goal.hi) && goal.hi >= s->time.hi, "cannot advance from t=%g to t=%g",
                    fvdeg__g(s->time.hi), fvdeg__g(goal.hi));
+    FVDEG__REQUIRE(!s->in_callback, "on_step must not advance its own solver");
     if (fvdeg__time_between(s->goal, goal) != 0) s->in_step = 0;
     s->goal = goal;
     fvdeg__time_reset_laws(&s->sys, s->sys.problem.time.step > 0 ? 0 : s->sys.problem.time.tolerance / 100);
@@ -9822,7 +9889,9 @@ static fvdeg_status fvdeg__time_aim(fvdeg_solver *s, fvdeg__sum goal, fvdeg_erro
 FVDEG_API fvdeg_status fvdeg_advance(fvdeg_solver *solver, fvdeg_real t, fvdeg_error *err) {
     fvdeg__sum goal = {t, 0};
     FVDEG__REQUIRE(solver, "the solver is null");
-    return fvdeg__time_aim(solver, t == solver->time.hi ? solver->time : goal, err);
+    if (t <= solver->time.hi && solver->time.hi - t <= 4 * FVDEG__EPS * fvdeg__abs(solver->time.hi))
+        goal = solver->time;
+    return fvdeg__time_aim(solver, goal, err);
 }
 
 FVDEG_API fvdeg_status fvdeg_advance_by(fvdeg_solver *solver, fvdeg_real duration, fvdeg_error *err) {
@@ -9836,6 +9905,7 @@ FVDEG_API fvdeg_status fvdeg_advance_by(fvdeg_solver *solver, fvdeg_real duratio
 
 FVDEG_API fvdeg_status fvdeg_resume(fvdeg_solver *solver, fvdeg_error *err) {
     FVDEG__REQUIRE(solver, "the solver is null");
+    FVDEG__REQUIRE(!solver->in_callback, "on_step must not advance its own solver");
     return fvdeg__time_run(solver, err);
 }
 
@@ -9845,13 +9915,16 @@ static fvdeg_real fvdeg__time_newton_tolerance(const fvdeg_solver *s) {
     return s->sys.problem.newton_tolerance > 0 ? s->sys.problem.newton_tolerance : FVDEG__NEWTON_TOLERANCE;
 }
 
-// Runs or resumes the solve of an implicit step. What was learnt of the laws is doubted on failure.
+// Runs or resumes the solve of an implicit step. After a failure, what was learnt of the laws is doubted, and
+// what was carried over is dropped, as a bound may leave no room for it.
 static fvdeg_status fvdeg__time_solve(fvdeg_solver *s, int most, fvdeg_error *err) {
     fvdeg_status status = s->in_step ? FVDEG_OK : fvdeg__newton_start(&s->newton, most, err);
     s->in_step = 1, s->last = FVDEG__LEFT_NOTHING;
     if (!status) status = fvdeg__newton_run(&s->newton, err);
     if (!status && s->sys.walls) s->sys.walls->settle(&s->sys);
-    if (status > FVDEG_UNFINISHED && s->newton.guard) ((fvdeg__guard *)s->newton.guard)->is_ready = 0;
+    if (status <= FVDEG_UNFINISHED) return status;
+    if (FVDEG__FULL && s->newton.guard) ((fvdeg__guard *)s->newton.guard)->is_ready = 0;
+    memset(s->sys.extra, 0, (size_t)s->sys.rows * sizeof *s->sys.extra);
     return status;
 }
 
@@ -9859,26 +9932,24 @@ static fvdeg_status fvdeg__time_solve(fvdeg_solver *s, int most, fvdeg_error *er
 // single precision a change below one rounding per step still takes place in time. Where the
 // residual is the noise of large fluxes, only its sum is carried, in proportion to what the
 // volumes store that have changed.
-static void fvdeg__time_carry(fvdeg_solver *s, int k) {
-    fvdeg__system *sys = &s->sys;
+static void fvdeg__time_carry(const fvdeg__system *sys, int k, fvdeg_real *carry) {
     const fvdeg__species *each = &sys->each[k];
-    fvdeg_real rest = -each->defect * s->dt, most = 16 * FVDEG__NEWTON_TOLERANCE, moving = 0, *gain = s->newton.base;
+    fvdeg_real dt = 1 / sys->sigma, rest = -each->defect * dt, most = 16 * FVDEG__NEWTON_TOLERANCE, moving = 0;
     // In a system with an upper bound, a volume may have no room for it.
     for (int j = 0; FVDEG__FULL && !sys->laws && j < sys->species; j++)
         if (sys->each[j].bounds.hi < FVDEG_INF) most = 0, rest = FVDEG_INF;
-    if (each->norm * s->dt > most * each->amount) most = 0;
+    if (each->norm * dt > most * each->amount) most = 0;
     FVDEG__EACH (sys->nodes, node) {
         int i = node * fvdeg__width(sys) + k;
-        fvdeg_real carry = -sys->r[i] * s->dt;
-        rest -= sys->extra[i] = fvdeg__abs(carry) < most * fvdeg__abs(sys->stored[i]) ? carry : 0;
-        gain[i] = sys->stored[i] - sys->before[i];
-        if (gain[i] != 0) moving += fvdeg__abs(sys->stored[i]);
+        fvdeg_real left = -sys->r[i] * dt;
+        rest -= carry[i] = fvdeg__abs(left) < most * fvdeg__abs(sys->stored[i]) ? left : 0;
+        if (sys->stored[i] != sys->before[i]) moving += fvdeg__abs(sys->stored[i]);
     }
     if (!(fvdeg__abs(rest) < 16 * FVDEG__NEWTON_TOLERANCE * moving)) return;
     rest /= moving;
     FVDEG__EACH (sys->nodes, node) {
         int i = node * fvdeg__width(sys) + k;
-        if (gain[i] != 0) sys->extra[i] += rest * fvdeg__abs(sys->stored[i]);
+        if (sys->stored[i] != sys->before[i]) carry[i] += rest * fvdeg__abs(sys->stored[i]);
     }
 }
 
@@ -9893,7 +9964,8 @@ static fvdeg_status fvdeg__time_euler(fvdeg_solver *s, fvdeg_error *err) {
     FVDEG__TRY(fvdeg__time_solve(s, nw->carry_on ? 1000 : 30, err));
 
     memset(nw->base, 0, (size_t)sys->rows * sizeof *nw->base);
-    for (int k = 0; k < fvdeg__width(sys); k++) fvdeg__time_carry(s, k);
+    FVDEG__EACH (sys->rows_awake, i) nw->base[i] = sys->stored[i] - sys->before[i];
+    for (int k = 0; k < fvdeg__width(sys); k++) fvdeg__time_carry(sys, k, sys->extra);
     fvdeg__time_book(s, s->dt);
     fvdeg__time_commit(s);
     s->wish = 2 * s->dt, s->last = FVDEG__LEFT_GAIN;
@@ -9920,24 +9992,25 @@ typedef struct {
     fvdeg_real beta[FVDEG__MAX_ORDER + 2]; // rescales phi_j from the old psi to the new
     fvdeg_real *phi;                       // FVDEG__MAX_ORDER per entry
     fvdeg_real *chi;                       // the same of u, or null where u is B over the capacity
+    fvdeg_real *carry;                     // in single precision, per row: what B lacks, being less than its rounding
     fvdeg_real *weight;                    // per node: the domain's volume over the node's capacity
     fvdeg_real *least, *most_stored;       // B of the bounds,
     fvdeg_range bounds;                    // which were these
     fvdeg_range *density;                  // per species: the range of B per capacity so far
+    int strongest;                         // the node with the largest source, when there last was one
     fvdeg_real owed;                       // mass that the state lacks
 } fvdeg__bdf;
 
 static fvdeg_status fvdeg__time_bdf_create(fvdeg_solver *s, int most, fvdeg_error *err) {
     const fvdeg__system *sys = &s->sys;
     fvdeg__bdf *bdf = FVDEG__TAKE(&s->pool, fvdeg__bdf, 1);
-
     FVDEG__TRY(fvdeg__pool_check(&s->pool, err));
-
     s->history = bdf;
     bdf->most = most > 2 && (!sys->laws || sys->problem.time.step > 0) ? 2 : most;
     bdf->entries = sys->rows + s->accounts * sys->species;
     bdf->phi = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, bdf->entries, FVDEG__MAX_ORDER);
     if (!sys->is_identity) bdf->chi = FVDEG__TAKE_EACH(&s->pool, fvdeg_real, sys->rows, FVDEG__MAX_ORDER);
+    if (sizeof(fvdeg_real) < sizeof(double)) bdf->carry = FVDEG__TAKE(&s->pool, fvdeg_real, sys->rows);
     bdf->weight = FVDEG__TAKE(&s->pool, fvdeg_real, sys->v.nodes);
     bdf->least = FVDEG__TAKE(&s->pool, fvdeg_real, sys->rows);
     bdf->most_stored = FVDEG__TAKE(&s->pool, fvdeg_real, sys->rows);
@@ -9982,7 +10055,63 @@ static fvdeg_real fvdeg__time_bdf_allowed(const fvdeg_solver *s, int k) {
            fvdeg__max(16 * FVDEG__EPS, FVDEG__R(1e-12)) * size;
 }
 
-// Data that are functions could change unseen within a long step, so the run takes at least fifty.
+// One of the data at the time t: a boundary's, a point source's, or the source less the reaction at a site.
+static fvdeg_real fvdeg__time_datum(const fvdeg__system *sys, int channel, fvdeg_real t) {
+    const fvdeg_problem *p = &sys->problem;
+    const fvdeg_material *m;
+    fvdeg_real x[3];
+    int node;
+    if (channel < sys->terms) {
+        const fvdeg__term *term = &sys->term[channel];
+        const fvdeg_boundary *b = &p->boundaries[term->rule];
+        const fvdeg_real *at = sys->v.patch[term->patch].x;
+        return fvdeg__field_at(&b->data, at, t) + (b->rate.fn ? b->rate.fn(sys->u[term->row], at, t, b->rate.user) : 0);
+    }
+    if ((channel -= sys->terms) < p->point_source_count)
+        return fvdeg__field_at(&p->point_sources[channel].rate, p->point_sources[channel].x, t);
+    node = fvdeg__volumes_node(&sys->v, channel -= p->point_source_count);
+    m = fvdeg__volumes_material(p, sys->v.material[channel]);
+    fvdeg__volumes_point(&sys->v, node, x);
+    return fvdeg__field_at(&m->source, x, t) -
+           (sys->laws ? fvdeg__laws_rate(NULL, &m->reaction, sys->u[node], x, t, NULL) : 0);
+}
+
+// A step sees the data only at its ends. If this one comes and goes in between, returns a step that ends in that pulse.
+static fvdeg_real fvdeg__time_find_pulse(const fvdeg_solver *s, int channel, fvdeg_real dt) {
+    enum { PROBES = 17 };
+    fvdeg_real part[PROBES], value[PROBES], width, lo, hi;
+    fvdeg_range all = {FVDEG_INF, -FVDEG_INF};
+    for (int j = 0; j < PROBES; j++) { // unevenly, so that no period hides between them
+        part[j] = ((fvdeg_real)j + (fvdeg_real)(j * j % 16) / 23 + FVDEG__R(0.01)) / FVDEG__R(16.02);
+        fvdeg__widen(&all, value[j] = fvdeg__time_datum(&s->sys, channel, s->time.hi + part[j] * dt));
+    }
+    width = all.hi - all.lo, lo = fvdeg__min(value[0], value[PROBES - 1]), hi = fvdeg__max(value[0], value[PROBES - 1]);
+    for (int j = 1; j < PROBES - 1 && 100 * width > fvdeg__max(all.hi, -all.lo); j++)
+        if (value[j] > hi + width / 3 || value[j] < lo - width / 3) return part[j] * dt;
+    return dt;
+}
+
+// Looks for pulses in a few terms of each boundary entry, in the point sources, and at a few sites: the one where the
+// source was last strongest, and others that change from step to step.
+static void fvdeg__time_bdf_look_ahead(fvdeg_solver *s, fvdeg_real left) {
+    fvdeg__bdf *bdf = (fvdeg__bdf *)s->history;
+    const fvdeg__system *sys = &s->sys;
+    const int sites = sys->terms + sys->problem.point_source_count, turn = (int)(sys->count.steps % 1000);
+    const int term_stride = 1 + sys->terms / 8, site_stride = 1 + sys->v.sites / 4;
+    fvdeg_real dt = fvdeg__min(s->wish, left), first = dt, most = 0;
+    for (int i = 0; sys->load && i < sys->rows; i++)
+        if (fvdeg__abs(sys->load[i]) > most) most = fvdeg__abs(sys->load[i]), bdf->strongest = i / sys->species;
+    for (int i = 0; i < sites; i++)
+        if (i == 0 || i >= sys->terms || sys->term[i].rule != sys->term[i - 1].rule ||
+            (i + 997 * turn) % term_stride == 0)
+            dt = fvdeg__time_find_pulse(s, i, dt);
+    for (int i = 997 * turn % site_stride; i < sys->v.sites; i += site_stride)
+        dt = fvdeg__time_find_pulse(s, sites + i, dt);
+    dt = fvdeg__time_find_pulse(s, sites + bdf->strongest, dt);
+    if (dt < first) s->wish = dt;
+}
+
+// Data that are functions could change unseen within a long step, so the run takes at least fifty, and looks ahead.
 static fvdeg_status fvdeg__time_bdf_choose(fvdeg_solver *s, fvdeg_real left, fvdeg_error *err) {
     fvdeg__bdf *bdf = (fvdeg__bdf *)s->history;
     const fvdeg_stepping *time = &s->sys.problem.time;
@@ -9996,7 +10125,9 @@ static fvdeg_status fvdeg__time_bdf_choose(fvdeg_solver *s, fvdeg_real left, fvd
     }
     if (time->step > 0) return fvdeg__status(err, FVDEG_OK);
     if (s->wish == 0) s->wish = left / 1000;
-    if (s->sys.varies) s->wish = fvdeg__min(s->wish, (s->goal.hi - time->start) / 50);
+    if (!s->sys.varies) return FVDEG_OK;
+    s->wish = fvdeg__min(s->wish, (s->goal.hi - time->start) / 50);
+    fvdeg__time_bdf_look_ahead(s, left);
     return FVDEG_OK;
 }
 
@@ -10032,6 +10163,8 @@ static void fvdeg__time_bdf_predict(fvdeg_solver *s) {
             w[i] = sys->u[i] + change * (bdf->weight[i] * unit);
         }
     }
+    if (bdf->carry)
+        FVDEG__EACH (sys->rows_awake, i) sys->extra[i] += bdf->carry[i];
     if (sys->tame) sys->tame(sys, sys->u, w, NULL, 1);
 }
 
@@ -10144,19 +10277,36 @@ FVDEG__INLINE void fvdeg__time_bdf_push(fvdeg_real *all, int entry, const fvdeg_
     phi[4] = fourth - beta[3] * phi[3], phi[3] = fourth, phi[2] = third, phi[1] = second, phi[0] = change;
 }
 
+// Whether the residual that the solve has left is one of rounding, which the next step takes over.
+static int fvdeg__time_bdf_carries(const fvdeg_solver *s) {
+    const fvdeg__species *each = s->sys.each;
+    return ((const fvdeg__bdf *)s->history)->carry &&
+           (!s->newton.is_rough || each->norm <= 16 * FVDEG__EPS * s->sys.sigma * each->amount);
+}
+
 static void fvdeg__time_bdf_accept(fvdeg_solver *s) {
     fvdeg__bdf *bdf = (fvdeg__bdf *)s->history;
     fvdeg__system *sys = &s->sys;
     const fvdeg_real beta[4] = {bdf->beta[0], bdf->beta[1], bdf->beta[2], bdf->beta[3]};
+    fvdeg_real *gain = s->newton.base; // first what is carried, then what an audit needs
     int depth = 1 + (bdf->depth < bdf->order ? bdf->depth : bdf->order);
     bdf->depth = depth < bdf->most ? depth : bdf->most;
     fvdeg__time_book(s, 1 / sys->sigma);
-    memset(s->newton.base, 0, (size_t)sys->rows * sizeof *s->newton.base);
+    memset(gain, 0, (size_t)sys->rows * sizeof *gain);
+    if (fvdeg__time_bdf_carries(s)) {
+        sys->each->defect -= bdf->owed * sys->sigma;
+        for (int k = 0; k < sys->species; k++) fvdeg__time_carry(sys, k, gain);
+        bdf->owed = s->newton.safeguards ? -sys->each->defect / sys->sigma : 0;
+        for (int i = 0; s->newton.safeguards && i < sys->rows; i++) bdf->owed -= gain[i];
+    } else if (s->newton.safeguards) {
+        bdf->owed = -sys->each->defect / sys->sigma;
+    }
     FVDEG__EACH (sys->rows_awake, i) {
         fvdeg_real change = sys->stored[i] - sys->before[i];
-        fvdeg__time_bdf_push(bdf->phi, i, beta, change);
+        fvdeg__time_bdf_push(bdf->phi, i, beta, bdf->carry ? change + (gain[i] - bdf->carry[i]) : change);
+        if (bdf->carry) bdf->carry[i] = gain[i];
         if (bdf->chi) fvdeg__time_bdf_push(bdf->chi, i, beta, s->newton.w[i] - sys->u[i]);
-        s->newton.base[i] = change - sys->extra[i];
+        gain[i] = change - sys->extra[i];
     }
     for (int i = sys->rows; i < bdf->entries; i++) fvdeg__time_bdf_push(bdf->phi, i, beta, s->booked[i - sys->rows]);
     memcpy(bdf->old_psi, bdf->psi, sizeof bdf->psi);
@@ -10191,18 +10341,18 @@ static fvdeg_status fvdeg__time_bdf(fvdeg_solver *s, fvdeg_error *err) {
     while (!status) {
         status = fvdeg__time_solve(s, is_fixed && nw->carry_on ? 1000 : 40, err);
 
-        if (status || !nw->safeguards || fvdeg__time_bdf_project(s)) break;
+        if (status || !nw->safeguards || fvdeg__time_bdf_carries(s) || fvdeg__time_bdf_project(s)) break;
         nw->enough /= 100, nw->is_rough = 0, nw->total_fall = 1, sys->count.solves--;
         sys->count.plain_solves -= nw->level == FVDEG__PLAIN && !nw->searched;
         if (fvdeg__is_nan(fvdeg__newton_evaluate(nw))) status = fvdeg__models_explain(sys, nw->w, err);
     }
     if (status > FVDEG_UNFINISHED) s->is_fresh = 1;
+    if (status > FVDEG_UNFINISHED && bdf->carry) memset(bdf->carry, 0, (size_t)sys->rows * sizeof *bdf->carry);
     if (status) return status;
     fvdeg__time_bdf_measure(s, sys->stored);
     fvdeg__time_bdf_errors(s, error);
     if (is_fixed || error[1] <= 1) {
         int had_history = bdf->depth;
-        if (nw->safeguards) bdf->owed = -sys->each->defect / sys->sigma;
         fvdeg__time_bdf_accept(s);
         if (!had_history) error[1] = 0;
     } else {
@@ -10553,7 +10703,7 @@ static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_e
         fvdeg__time_adopt(s);
         sys->sigma = 0;
         fvdeg__models_evaluate(sys, nw->w);
-        // At rest if, twice after a long step, the steady residual is down to rounding, or near that and falls no further.
+        // At rest if, twice after a long step, the steady residual is at rounding, or near it and falls no further.
         for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
             norm += each->norm / (each->size + FVDEG__TINY);
             is_long &= each->norm == 0 || sigma * each->amount < FVDEG__R(1e-6) * each->size;
@@ -10637,7 +10787,7 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err) {
 // Checks a problem, settles its defaults and puts a solver together; and what may change afterwards.
 // fvdeg_create_lean does only what every solver needs, and fvdeg_create adds the rest.
 
-// It does so in two stages: choose settles what the problem leaves open and builds the volumes, and
+// fvdeg_create has two stages of its own: choose settles what the problem leaves open and builds the volumes, and
 // finish adds to a solver that has its initial state.
 typedef fvdeg_status fvdeg__stage_fn(fvdeg_solver *s, fvdeg_error *err);
 
@@ -10766,6 +10916,8 @@ static fvdeg_status fvdeg__solver_resolve(const fvdeg_mesh *mesh, int is_boundar
     const char *entry = is_boundary ? "boundary" : "material", *kind = is_boundary ? "boundary" : "region";
     int group = fvdeg__mesh_find_group(mesh, is_boundary, *name, *tag);
     if (is_boundary && !*name && !*tag) return FVDEG_OK;
+    FVDEG__REQUIRE(*name || *tag,
+                   "material %d needs a name or a tag; problem.material is the one for all other regions", index);
     FVDEG__REQUIRE(group >= 0 || !*name, "%s %d: the mesh has no %s named \"%s\"", entry, index, kind, *name);
     FVDEG__REQUIRE(group >= 0, "%s %d: the mesh has no %s with the tag %d", entry, index, kind, *tag);
     FVDEG__REQUIRE(!is_boundary || mesh->group[group].count, "%s %d: that %s has no facets", entry, index, kind);
@@ -10856,7 +11008,7 @@ static fvdeg_status fvdeg__solver_check_state(fvdeg_solver *s, fvdeg_error *err)
 static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     fvdeg__system *sys = &s->sys;
     s->newton.sys = sys;
-    s->goal.hi = s->time.hi = s->cut_time = sys->t;
+    s->goal.hi = s->time.hi = sys->t;
     for (int site = 0; site < sys->v.sites; site++) sys->volume += sys->v.volume[site];
     fvdeg__models_wake(sys);
 
@@ -11006,16 +11158,14 @@ typedef struct {
 } fvdeg__traits;
 
 static fvdeg__traits fvdeg__solver_traits(const fvdeg_problem *p) {
-    const fvdeg_velocity *q = &p->velocity;
-    fvdeg__traits traits = {0, 0, 0, q->face_fluxes || q->stream || q->fn || fvdeg__dot(q->value, q->value) > 0, 1, 1};
+    fvdeg__traits traits = {0, 0, 0, fvdeg__volumes_has_velocity(&p->velocity), 1, 1};
     for (int c = 0; c < p->mesh->cells; c++) {
-        fvdeg_laws laws;
+        const fvdeg_material *m;
         if (c && p->mesh->region[c] == p->mesh->region[c - 1]) continue;
-        memset(&laws, 0, sizeof laws);
-        laws.material = fvdeg__volumes_material(p, fvdeg__volumes_material_of(p, p->mesh->region[c]));
-        traits.soil |= laws.material->soil.model != NULL;
-        traits.only_k |= fvdeg__laws_set(&laws.material->k) || traits.soil;
-        traits.diffusion |= fvdeg__laws_set(&laws.material->phi) || traits.only_k;
+        m = fvdeg__volumes_material(p, fvdeg__volumes_material_of(p, p->mesh->region[c]));
+        traits.soil |= m->soil.model != NULL;
+        traits.only_k |= fvdeg__laws_set(&m->k) || traits.soil;
+        traits.diffusion |= fvdeg__laws_set(&m->phi) || traits.only_k;
     }
     traits.moves |= traits.soil;
     return traits;
@@ -11118,12 +11268,10 @@ static fvdeg_status fvdeg__solver_choose(fvdeg_solver *s, fvdeg_error *err) {
 static int fvdeg__solver_locate(const fvdeg__volumes *v, const fvdeg_real *x, int node[FVDEG_MAX_CORNERS],
                                 fvdeg_real weight[FVDEG_MAX_CORNERS]) {
     int cell,
-        kept = 0,
         count = fvdeg__solver_is_finite(x, (size_t)v->dim) ? fvdeg__mesh_locate(v->mesh, x, node, weight, &cell) : 0;
     if (count && v->kind->in_cells) return node[0] = cell, weight[0] = 1, 1;
-    for (int k = 0; k < count; k++)
-        node[kept] = v->vertex_node ? v->vertex_node[node[k]] : node[k], weight[kept++] = weight[k];
-    return kept;
+    for (int k = 0; k < count && v->vertex_node; k++) node[k] = v->vertex_node[node[k]];
+    return count;
 }
 
 static fvdeg_status fvdeg__solver_spread(fvdeg_solver *s, fvdeg_error *err) {
@@ -11401,6 +11549,7 @@ FVDEG_API fvdeg_status fvdeg_restore(fvdeg_solver *solver, const void *bytes, si
     solver->in_step = 0;
     memcpy(solver->newton.w, from + length[0] + length[1], length[2]);
     FVDEG__TRY(fvdeg__solver_check_state(solver, err));
+    for (int i = 0; i < solver->sys.terms; i++) solver->sys.term[i].flux = 0;
     fvdeg__time_impose(solver, FVDEG__IMPOSED);
     for (int i = 1; i < FVDEG__PARTS; i++) memcpy((void *)part[i], from += length[i - 1], length[i]);
     solver->goal = solver->time, solver->wish = solver->rest = 0;
@@ -11861,7 +12010,7 @@ typedef struct {
     fvdeg_real *x;    // three per node
 } fvdeg__import;
 
-// Text ............................................................................................
+// -- Text.
 
 // The end of a name, short enough to leave room for a sentence.
 static const char *fvdeg__files_short(const char *name) {
@@ -12058,7 +12207,7 @@ static fvdeg_status fvdeg__files_open(fvdeg__reader *r, const fvdeg_file *file, 
     return fvdeg__pool_check(pool, err);
 }
 
-// Nodes and cells .................................................................................
+// -- Nodes and cells.
 
 static fvdeg_status fvdeg__files_take_nodes(fvdeg__import *in, size_t count, fvdeg_error *err) {
     in->nodes = fvdeg__mesh_set(&in->work, 2, count, INT_MAX);
@@ -12155,7 +12304,7 @@ static fvdeg_status fvdeg__files_vertices(fvdeg__import *in, const char *name, f
     return FVDEG_OK;
 }
 
-// Gmsh ............................................................................................
+// -- Gmsh.
 
 // The sections are read four times over, since each pass needs what the one before has found.
 enum { FVDEG__SIZES, FVDEG__NODES, FVDEG__COUNT_CELLS, FVDEG__CELLS };
@@ -12521,7 +12670,7 @@ static fvdeg_status fvdeg__files_fvca(fvdeg__import *in, fvdeg__reader *r, fvdeg
     return fvdeg__files_fvca_cells(in, *r);
 }
 
-// Triangle and TetGen .............................................................................
+// -- Triangle and TetGen.
 
 enum { FVDEG__NODE, FVDEG__ELE, FVDEG__FACE, FVDEG__EDGE, FVDEG__POLY, FVDEG__MEMBERS };
 
@@ -12621,7 +12770,7 @@ static fvdeg_status fvdeg__files_set(fvdeg__import *in, fvdeg__reader *r, const 
     return FVDEG_OK;
 }
 
-// Reading .........................................................................................
+// -- Reading.
 
 // Tells a single file's format by its headings.
 static fvdeg_status fvdeg__files_single(fvdeg__import *in, fvdeg__reader *r, fvdeg_error *err) {
@@ -12718,7 +12867,7 @@ FVDEG_API fvdeg_mesh *fvdeg_mesh_parse(const fvdeg_file *files, int count, fvdeg
     return fvdeg__files_import(files && count > 0 ? files->name : NULL, files, count ? count : -1, memory, err);
 }
 
-// Writing .........................................................................................
+// -- Writing.
 
 // Writes x so that it reads back exactly, with a point whatever the locale's is, and then a byte.
 static void fvdeg__files_put(FILE *file, fvdeg_real x, char after) {

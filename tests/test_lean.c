@@ -203,6 +203,29 @@ static void a_year_of_minutes_loses_nothing(void) {
     NEAR(fvdeg_mass_balance(s, 0).error, 0, TOL(1e-12, 8));
 }
 
+// 10 W into a slab at 293 K: in single precision, a step adds a sixtieth of a rounding.
+static void changes_below_rounding_add_up(void) {
+    const fvdeg_stepping times[] = {{.step = 0.01}, {.step = 0.01, .method = fvdeg_bdf2}, {.method = fvdeg_bdf}};
+    fvdeg_mesh *mesh = fvdeg_mesh_box(&(fvdeg_box){.hi = {0.1}, .cells = {4}}, NULL);
+    for (int trial = 0; trial < 2 * COUNT(times); trial++) {
+        fvdeg_solver *s = (trial % 2 ? fvdeg_create : fvdeg_create_lean)(
+            &(fvdeg_problem){.mesh = mesh,
+                             .material = {.b = fvdeg_linear(2e6), .phi = fvdeg_linear(1)},
+                             .boundaries =
+                                 &(fvdeg_boundary){.name = "xmin", .condition = FVDEG_INFLOW, .data.value = 10},
+                             .boundary_count = 1,
+                             .initial.value = 293,
+                             .time = times[trial / 2]},
+            NULL);
+        int failures = 0;
+        for (int i = 0; i < 20000; i++) failures += fvdeg_advance_by(s, (real)0.01, NULL) != FVDEG_OK;
+        CHECK(failures == 0);
+        NEAR(fvdeg_integrate(s, 0, 0).u / 0.1, 293.01, TOL(1e-9, 8 * 293));
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
 // Cloudbursts on dry soil, ponding, drizzle and months of drought, in steps from a minute to a day.
 static void any_weather_on_any_soil(void) {
     for (int run = 0; run < 300; run++) {
@@ -326,6 +349,7 @@ int main(int argc, char **argv) {
     RUN(sleep_changes_no_bit);
     RUN(format_1_stays_readable);
     RUN(a_year_of_minutes_loses_nothing);
+    RUN(changes_below_rounding_add_up);
     RUN(any_weather_on_any_soil);
     RUN(each_feature_agrees_with_the_full_solver);
     RUN(soils_agree_with_the_named_flux);

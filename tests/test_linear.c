@@ -234,7 +234,7 @@ static void refused(const fvdeg_matrix *a, const char *words) {
     for (int k = 0; k < ALL; k++) {
         fvdeg_error err;
         CHECK(!makers[k](a, NULL, NULL, &err) && !makers[k](a, NULL, NULL, NULL));
-        FAILED(err, FVDEG_BAD_INPUT, k < GENERAL ? words : "tridiagonal matrix needs");
+        FAILED(err, FVDEG_BAD_INPUT, k < GENERAL ? words : "fvdeg_tridiagonal needs");
     }
 }
 

@@ -248,7 +248,7 @@ static void faulty_laws_are_named(void) {
         fvdeg_advance(s, 5, &err);
         FAILED(err, FVDEG_BAD_LAW, trial % 2 ? "phi decreases beyond u=0." : "phi gives no number beyond u=");
         NEAR(fvdeg_time(s), trial % 2 ? 0.3 : 2, 0.011);
-        NEAR(fvdeg_values(s)[1], fvdeg_time(s), TOL(1e-9, 1e4));
+        NEAR(fvdeg_values(s)[1], fvdeg_time(s), TOL(1e-9, 100 * 256)); // the last steps are within rounding
         fvdeg_free(s);
     }
     fvdeg_mesh_free(mesh);
@@ -271,6 +271,100 @@ static void an_enormous_step_keeps_the_mass(void) {
     }
 }
 
+static real sunshine(const real *x, real t, void *user) { return (void)x, (void)user, fmax(0, -cos(PI * t / 12)); }
+static real commensurate(const real *x, real t, void *user) { return (void)x, (void)user, pow(sin(PI * t), 2); }
+
+// Steps grow in the night, or fall on the zeros, and nothing at their ends shows what lies between.
+static void periodic_data_are_not_stepped_over(void) {
+    fvdeg_mesh *mesh = line(0, 1, 4);
+    for (int trial = 0; trial < 6; trial++) {
+        fvdeg_field data = {.fn = trial % 2 ? commensurate : sunshine};
+        fvdeg_boundary inflow = {.name = "xmin", .condition = FVDEG_INFLOW, .data = data};
+        fvdeg_point_source point = {.x = {0.5}, .rate = data};
+        fvdeg_problem p = {.mesh = mesh, .material.phi = fvdeg_linear(1)};
+        fvdeg_solver *s;
+        if (trial / 2 == 0) p.material.source = data;
+        if (trial / 2 == 1) p.boundaries = &inflow, p.boundary_count = 1;
+        if (trial / 2 == 2) p.point_sources = &point, p.point_source_count = 1;
+        s = make(&p);
+        if (advance(s, trial % 2 ? 1000 : 2400))
+            CLOSE(fvdeg_mass_balance(s, 0).mass, trial % 2 ? 500 : 2400 / PI, 0.02);
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
+static real paraboloid(const real *x, real t, void *user) { return (void)t, (void)user, 1 - x[0] * x[0]; }
+
+static void the_axis_is_no_boundary(void) {
+    for (int trial = 0; trial < 3; trial++) {
+        fvdeg_mesh *mesh = cube(1 + trial / 2, 8);
+        fvdeg_field exact = {.fn = paraboloid};
+        fvdeg_boundary all = {.condition = FVDEG_DIRICHLET, .data = trial < 2 ? (fvdeg_field){0} : exact};
+        fvdeg_solver *s =
+            make(&(fvdeg_problem){.mesh = mesh,
+                                  .coordinates = trial == 1 ? FVDEG_SPHERICAL : FVDEG_CYLINDRICAL,
+                                  .material = {.phi = fvdeg_linear(1), .source.value = trial == 1 ? 6 : 4},
+                                  .boundaries = &all,
+                                  .boundary_count = 1});
+        if (steady(s)) NEAR(fvdeg_distance(s, &exact, 0).max, 0, TOL(1e-13, 100));
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+static real root_uptake(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, sqrt(u); }
+static real growth(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, -u; }
+
+// u' = -sqrt(u) from 1 is gone at t = 2; for u' = u, a step of 1 has no solution.
+static void extinction_is_passed_and_a_singular_step_is_cut(void) {
+    fvdeg_mesh *mesh = line(0, 1, 10);
+    for (int trial = 0; trial < 3; trial++) {
+        fvdeg_solver *s =
+            make(&(fvdeg_problem){.mesh = mesh,
+                                  .material = {.phi = fvdeg_linear(1), .reaction.fn = trial < 2 ? root_uptake : growth},
+                                  .initial.value = 1,
+                                  .time.step = trial == 2 ? 1 : 0.01 * trial});
+        if (advance(s, trial < 2 ? 5 : 1)) NEAR(fvdeg_values(s)[3], trial < 2 ? 0 : exp(1), trial < 2 ? EPS : 1.5);
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
+static void rain_into_a_full_column_is_explained(void) {
+    fvdeg_mesh *mesh = line(0, 1, 10);
+    fvdeg_solver *s = make(
+        &(fvdeg_problem){.mesh = mesh,
+                         .material.soil = SOIL(0.05, 0.4, 3, 2, 10),
+                         .initial.value = -1,
+                         .boundaries = &(fvdeg_boundary){.name = "xmax", .condition = FVDEG_INFLOW, .data.value = 1},
+                         .boundary_count = 1});
+    double room = 0.4 - fvdeg_mass_balance(s, 0).mass;
+    fvdeg_error err;
+    fvdeg_advance(s, 1, &err);
+    FAILED(err, FVDEG_NO_CONVERGENCE, "the domain is full");
+    CLOSE(fvdeg_time(s), room, TOL(1e-6, 1e4));
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
+static real positive_only(real u, void *user) { return (void)user, 2 * u; }
+static real front(const real *x, real t, void *user) { return (void)user, fmax(3 * t - x[0], 0); }
+
+// The centred scheme must undershoot, where k is negative; ever shorter steps still pass.
+static void a_run_that_creeps_is_ended(void) {
+    fvdeg_mesh *mesh = fvdeg_mesh_acute(&(fvdeg_box){.hi = {1, 1}, .cells = {2, 2}}, 1, NULL);
+    fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                            .material = {.k.fn = positive_only, .tensor = {{1}, {0, 100}}},
+                                            .velocity.value = {1},
+                                            EVERYWHERE(.fn = front),
+                                            .flux = fvdeg_centred,
+                                            .time.step = 0.01});
+    fvdeg_error err;
+    fvdeg_advance(s, 0.2, &err);
+    FAILED(err, FVDEG_BAD_LAW, "k is negative");
+    CHECK(fvdeg_count(s).cut_steps < 2000);
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
 int main(int argc, char **argv) {
     RUN(closed_steady_state_keeps_its_mass);
     RUN(net_inflow_has_no_steady_state);
@@ -285,5 +379,10 @@ int main(int argc, char **argv) {
     RUN(negative_face_is_reported_and_mended);
     RUN(faulty_laws_are_named);
     RUN(an_enormous_step_keeps_the_mass);
+    RUN(periodic_data_are_not_stepped_over);
+    RUN(the_axis_is_no_boundary);
+    RUN(extinction_is_passed_and_a_singular_step_is_cut);
+    RUN(rain_into_a_full_column_is_explained);
+    RUN(a_run_that_creeps_is_ended);
     return check_report();
 }

@@ -7,7 +7,7 @@ static void layered_column_ponds_on_the_fine_soil(void) {
         soil_result early = layered_column(k ? fvdeg_upwind : NULL, 5e6),
                     late = layered_column(k ? fvdeg_upwind : NULL, 1.5e7);
         CLOSE(early.gain, 3.056, 0.01);
-        NEAR(early.max, 0, TOL(1e-9, 100));
+        NEAR(early.max, 0, TOL(1e-9, 256 * 10)); // the heads span 10
         CLOSE(late.gain, 8.054, 0.01);
         CLOSE(late.head[0], 4.47, 0.01);
     }
@@ -146,6 +146,23 @@ static void surface_follows_the_weather(void) {
     fvdeg_free(s), fvdeg_mesh_free(mesh);
 }
 
+// The top corner belongs to a surface that ponds and to a face that does not seep there.
+static void different_limits_meet_at_a_node(void) {
+    const fvdeg_boundary sides[] = {
+        {.name = "xmax", .condition = FVDEG_INFLOW, .data.value = -0.01, .limit = {-100, 1}},
+        {.name = "ymax", .condition = FVDEG_INFLOW, .data.value = 5, .limit = {-100, 0}},
+        {.name = "ymin", .condition = FVDEG_OUTFLOW}};
+    fvdeg_mesh *mesh = cube(2, 6);
+    fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                            .material.soil = SOIL(0.05, 0.4, 3, 2, 1),
+                                            .initial.value = -1,
+                                            .boundaries = sides,
+                                            .boundary_count = 3,
+                                            .time.step = 0.05});
+    if (advance(s, 0.5)) CHECK(fvdeg_count(s).cut_steps == 0 && fvdeg_values(s)[48] == 0);
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
 int main(int argc, char **argv) {
     RUN(layered_column_ponds_on_the_fine_soil);
     RUN(layered_section_gains_its_inflow);
@@ -156,5 +173,6 @@ int main(int argc, char **argv) {
     RUN(steady_rain_is_exact_from_a_dry_guess);
     RUN(dam_has_a_seepage_face);
     RUN(surface_follows_the_weather);
+    RUN(different_limits_meet_at_a_node);
     return check_report();
 }

@@ -177,12 +177,20 @@ static void monotone_problems_are_all_solved(void) {
     printf(
         "| problems | solves | by plain Newton | line search | better variable | Gauss-Seidel | continuation | steps "
         "cut | problems with a cut | iterations per solve |\n"
-        "|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n| %ld | %ld | %ld | %ld | %ld | %ld | %ld | %ld | %ld | %.1f |\n\n",
+        "|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n| %ld | %ld | %ld | %ld | %ld | %ld | %ld | %ld | %ld | %.1f |\n",
         count, total.solves, total.plain_solves, total.line_searches, total.variable_changes, total.relaxations,
         total.continuations, total.cut_steps, problems_cut, (double)total.newton_iterations / (double)total.solves);
 }
 
+// A flux known less well than to rounding at a Dirichlet node; an iterate whose rounding hides its residual; a
+// sonic point where nothing diffuses.
+static void hard_draws_are_solved(void) {
+    static const int numbers[] = {3721, 4216, 4449, 3618, 5020, 3705};
+    for (int i = 0; i < COUNT(numbers); i++) run_problem(numbers[i]);
+}
+
 int main(int argc, char **argv) {
     RUN(monotone_problems_are_all_solved);
+    RUN(hard_draws_are_solved);
     return check_report();
 }

@@ -1,38 +1,5 @@
 // Time stepping: orders, error control, bounds, landing, and the explicit methods.
-#include "problems.h"
-
-static real hump(const real *x, real t, void *user) { return (void)t, (void)user, 1 + 0.5 * cos(PI * x[0]); }
-static real cubic_storage(real u, void *user) { return (void)user, u + u * u * u / 3; }
-static real pulsing(const real *x, real t, void *user) { return (void)x, (void)user, 1.5 + 0.3 * sin(10 * t); }
-
-typedef struct {
-    double u[9];
-    fvdeg_counters count;
-} outcome;
-
-// A smooth nonlinear problem with data that change.
-static outcome smooth_run(fvdeg_stepping time) {
-    fvdeg_mesh *mesh = line(0, 1, 8);
-    fvdeg_solver *s = make(&(fvdeg_problem){
-        .mesh = mesh,
-        .material = {.b.fn = cubic_storage, .phi = fvdeg_power(2)},
-        .velocity.value = {1},
-        .initial.fn = hump,
-        .time = time,
-        .boundaries = &(fvdeg_boundary){.name = "xmin", .condition = FVDEG_DIRICHLET, .data.fn = pulsing},
-        .boundary_count = 1});
-    int ok = advance(s, 0.3);
-    outcome result = {.count = fvdeg_count(s)};
-    for (int i = 0; i < 9; i++) result.u[i] = ok ? fvdeg_values(s)[i] : NAN;
-    fvdeg_free(s), fvdeg_mesh_free(mesh);
-    return result;
-}
-
-static double apart(outcome a, outcome b) {
-    double sum = 0;
-    for (int i = 0; i < 9; i++) sum += fabs(a.u[i] - b.u[i]) / 9;
-    return sum;
-}
+#include "time_cases.h"
 
 static void methods_have_their_orders(void) {
     fvdeg_method_fn *methods[] = {fvdeg_euler, fvdeg_explicit_euler, fvdeg_bdf2, fvdeg_bdf, fvdeg_heun};
@@ -116,6 +83,21 @@ static void steps_land_on_jumps_and_goals(void) {
     fvdeg_mesh_free(mesh);
 }
 
+static int advance_again(fvdeg_solver *s, void *user) {
+    return fvdeg_advance(s, 9, (fvdeg_error *)user) != FVDEG_BAD_INPUT || fvdeg_resume(s, NULL) != FVDEG_BAD_INPUT;
+}
+
+// Three times 0.1 is a rounding more than 0.3.
+static void goals_may_be_a_rounding_behind_but_not_nested(void) {
+    fvdeg_error nested = {0};
+    fvdeg_mesh *mesh = line(0, 1, 4);
+    fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh, .time = {.on_step = advance_again, .user = &nested}});
+    for (int i = 0; i < 3; i++) CHECK(fvdeg_advance_by(s, 0.1, NULL) == FVDEG_OK);
+    FAILED(nested, FVDEG_BAD_INPUT, "on_step must not advance");
+    CHECK(fvdeg_advance(s, 0.3 * (1 - EPS), NULL) == FVDEG_OK && fvdeg_advance(s, 0.299, NULL) == FVDEG_BAD_INPUT);
+    fvdeg_free(s), fvdeg_mesh_free(mesh);
+}
+
 static int stop_at_third(fvdeg_solver *s, void *user) { return (void)user, fvdeg_count(s).steps == 3; }
 
 static void a_run_can_pause_and_go_on(void) {
@@ -142,40 +124,6 @@ static void a_run_can_pause_and_go_on(void) {
     fvdeg_mesh_free(mesh);
 }
 
-static real fractional_flow(real u, void *user) { return (void)user, u * u / (u * u + (1 - u) * (1 - u)); }
-
-// Water enters dry rock: a fan from 1 down to 1/sqrt(2), where f' = x/t, and then a shock.
-static real buckley_leverett(const real *x, real t, void *user) {
-    double lo = sqrt(0.5), hi = 1;
-    if (x[0] > t * (1 + sqrt(2)) / 2) return (void)user, 0;
-    for (int i = 0; i < 50; i++) {
-        double u = (lo + hi) / 2;
-        *(2 * u * (1 - u) / pow(u * u + (1 - u) * (1 - u), 2) > x[0] / t ? &lo : &hi) = u;
-    }
-    return lo;
-}
-
-static double front_error(int dim, fvdeg_volumes_fn *volumes, fvdeg_method_fn *method) {
-    const fvdeg_boundary ends[] = {{.name = "xmin", .condition = FVDEG_DIRICHLET, .data.value = 1},
-                                   {.name = "xmax", .condition = FVDEG_OUTFLOW}};
-    fvdeg_mesh *mesh = fvdeg_mesh_box(&(fvdeg_box){.hi = {1, 1}, .cells = {100, 2 * (dim - 1)}}, NULL);
-    fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
-                                            .material.f.fn = fractional_flow,
-                                            .velocity.value = {1},
-                                            .boundaries = ends,
-                                            .boundary_count = 2,
-                                            .volumes = volumes,
-                                            .flux = fvdeg_upwind,
-                                            .time.method = method});
-    double error = 0;
-    for (int k = 0; k < 8 && advance(s, 0.5 + 0.0135 * k); k++)
-        error += fvdeg_distance(s, &(fvdeg_field){.fn = buckley_leverett}, 0).l1 / 8;
-    CHECK(fvdeg_integrate(s, 0, 0).min >= 0 && fvdeg_integrate(s, 0, 0).max <= 1);
-    fvdeg_free(s), fvdeg_mesh_free(mesh);
-    return error;
-}
-
-// The mean over eight times, as the error depends on where the shock stands in its cell.
 static void muscl_halves_the_error_of_upwinding(void) {
     for (int trial = 0; trial < 4; trial++) {
         fvdeg_volumes_fn *volumes = trial % 2 ? fvdeg_cells : NULL;
@@ -239,6 +187,7 @@ int main(int argc, char **argv) {
     RUN(error_follows_the_tolerance);
     RUN(every_method_keeps_the_bounds);
     RUN(steps_land_on_jumps_and_goals);
+    RUN(goals_may_be_a_rounding_behind_but_not_nested);
     RUN(a_run_can_pause_and_go_on);
     RUN(muscl_halves_the_error_of_upwinding);
     RUN(explicit_steps_are_kept_stable);

@@ -134,7 +134,7 @@ typedef fvdeg_phase phases_2[2];
     void fields_of_##type(struct type *s) { ARE(type *, s), __VA_ARGS__; }
 
 FIELDS(fvdeg_error, ARE(fvdeg_status *, &s->status), ARE(char *, &s->text[0]))
-FIELDS(fvdeg_memory, ARE(void **, &s->buffer, &s->user), ARE(size_t *, &s->size, &s->used, &s->scratch, &s->needed),
+FIELDS(fvdeg_memory, ARE(void **, &s->buffer, &s->user), ARE(size_t *, &s->size, &s->used, &s->needed),
        ARE(allocate_fn **, &s->allocate), ARE(release_fn **, &s->release))
 FIELDS(fvdeg_range, ARE(real *, &s->lo, &s->hi))
 FIELDS(fvdeg_field, ARE(real *, &s->value), ARE(of_x_t **, &s->fn), ARE(void **, &s->user))
@@ -174,7 +174,6 @@ FIELDS(fvdeg_boundary, ARE(text *, &s->name), ARE(int *, &s->tag, &s->species), 
        ARE(fvdeg_field *, &s->data), ARE(fvdeg_rate *, &s->rate), ARE(fvdeg_range *, &s->limit))
 FIELDS(fvdeg_point_source, ARE(point, &s->x), ARE(fvdeg_field *, &s->rate), ARE(int *, &s->species))
 FIELDS(fvdeg_contact, ARE(ints_2 *, &s->tags), ARE(real *, &s->resistance))
-FIELDS(fvdeg_model, ARE(const void *, &s->kind), ARE(const void **, &s->description))
 FIELDS(fvdeg_stepping, ARE(real *, &s->start, &s->step, &s->tolerance, &s->max_step),
        ARE(fvdeg_method_fn **, &s->method), ARE(const real **, &s->jumps), ARE(int *, &s->jump_count),
        ARE(on_step_fn **, &s->on_step), ARE(void **, &s->user))
