@@ -23,7 +23,7 @@ const char *keys_of(section_kind kind) {
         "k1|kr1|krw k2|kr2|krn capillary|pc viscosity density residual pore_index entry_pressure gravity injected|c "
         "balance scheme",
         "volumes flux cell_means|means|averages insist flux_tolerance newton_tolerance "
-        "linear|linear_solver check_slopes",
+        "linear|linear_solver",
         "start end|stop step|dt steps tolerance|tol max_step method jumps steady",
         "probe|probes csv vtu|vtk pvd svg html|report history plot frames times audit "
         "space_time_errors|space_time title label u_unit|unit x_unit t_unit size slice range show "

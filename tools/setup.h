@@ -39,15 +39,18 @@ ini *setup_read(const char *path, const words *overrides);
 setup *setup_case(ini *file, refinement refined);
 fvdeg_solver *setup_solver(const setup *s); // which the guard frees
 
-// The steps of setup_case, in their order. setup_equation makes those from setup_two_phase to setup_time.
+// The steps of setup_case, in their order. setup_equation makes those from setup_scheme to setup_time.
 void setup_mesh(setup *s);
 void setup_equation(setup *s);
+void setup_scheme(setup *s);
 void setup_two_phase(setup *s);
 void setup_regions(setup *s);
 void setup_materials(setup *s);
 void setup_tensors(setup *s);
 void setup_velocity(setup *s);
 void setup_boundaries(setup *s);
+void setup_points(setup *s);
+void setup_contacts(setup *s);
 void setup_time(setup *s);
 void setup_flow(setup *s);
 
