@@ -40,11 +40,13 @@ static void try_case(void *data) {
     file->is_sealed = 1;
     ini_override(file, "mesh.max_cells=300");
     names_define(file);
-    run *r = run_new(setup_case(file, (refinement){0, 1}));
-    advise(r->problem);
-    if (r->problem->shape.cells > 16) return;
+    setup *s = setup_case(file, (refinement){0, 1});
+    s->problem.iterations_per_call = 8; // a steady solve has no such bound, and is left out
+    run *r = run_new(s);
+    advise(s);
+    if (s->shape.cells > 64) return;
     r->next_pause = -INFINITY;
-    run_advance(r, r->problem->end);
+    if (!s->is_steady) run_advance(r, s->end);
     summary_of(r);
     draw(r);
     run_check(r);

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Writes the first inputs of each fuzz target into FOLDER/NAME, from the project's own files.
+# Writes the first inputs of each fuzz target into FOLDER/NAME, and the words that it
+# may insert into FOLDER/NAME.dict, from the project's own files.
 set -eu
 seeds=$1
 rm -rf "$seeds"
@@ -26,3 +27,15 @@ done
 
 sed -n -e 's/ *#.*//' -e 's/^[a-zA-Z_0-9]* *= *//p' examples/cases/*.ini | sort -u |
     awk -v folder="$seeds/formula" '{ file = folder "/" NR; printf "%s", $0 > file; close(file) }'
+
+as_dictionary() { awk 'length > 0 && length < 48 && !/["\\]/ && !/[^ -~]/' | sort -u | sed "s/.*/\"$1\"/"; }
+quoted_in_manual() { tr '`' '\n' <tools/README.md | grep '^[a-z][a-z_0-9 ]*$' | tr ' ' '\n'; }
+
+cat tests/samples/*.typ? tests/samples/plate_22.msh tests/samples/plate_41_ghosts.msh | grep '^ *[$A-Za-z]' |
+    as_dictionary '&' >"$seeds/mesh.dict"
+quoted_in_manual | as_dictionary '&(' >"$seeds/formula.dict"
+{
+    sed 's/ *#.*//' examples/cases/*.ini | as_dictionary '\\x0a&\\x0a'
+    quoted_in_manual | as_dictionary '\\x0a& = 1\\x0a'
+    quoted_in_manual | as_dictionary '&'
+} >"$seeds/case.dict"
