@@ -1156,7 +1156,7 @@ static fvdeg_status fvdeg__status(fvdeg_error *err, fvdeg_status status) {
 
 #define FVDEG__REQUIRE_SIZE(owner, field, prefix)                                                                      \
     FVDEG__REQUIRE((owner)->field >= 0 && fvdeg__finite((owner)->field),                                               \
-                   "%s is %g, but must be finite and not negative", prefix #field, fvdeg__g((owner)->field))
+                   "%s%s is %g, but must be finite and not negative", prefix, #field, fvdeg__g((owner)->field))
 
 // Passes a failure on to the caller.
 #define FVDEG__TRY(call)                                                                                               \
@@ -4964,7 +4964,7 @@ static fvdeg_real fvdeg__volumes_between(const fvdeg__volumes *v, int cell, int 
     }
     ma = (const char *)fvdeg__volumes_material(p, fvdeg__volumes_material_of(p, a));
     mb = (const char *)fvdeg__volumes_material(p, fvdeg__volumes_material_of(p, b));
-    return v->interfaces == FVDEG__BETWEEN_REGIONS || memcmp(ma + first, mb + first, last - first) ? 0 : -1;
+    return v->interfaces == FVDEG__BETWEEN_REGIONS || memcmp(ma + first, mb + first, last - first) != 0 ? 0 : -1;
 }
 
 static int fvdeg__volumes_needs_node(const fvdeg__volumes *v, int facet) {
@@ -7091,6 +7091,7 @@ typedef struct {
 } fvdeg__spread;
 
 // Loops over runs of indices, given as pairs (first, end) up to an empty one. A lean solver has one run.
+// NOLINTBEGIN(bugprone-macro-parentheses): i is a name
 #ifdef FVDEG_LEAN_ONLY
 #define FVDEG__EACH(runs, i) for (int i = 0, end_ = (runs)[1]; i < end_; i++)
 #else
@@ -7098,6 +7099,7 @@ typedef struct {
     for (const int *run_ = (runs); run_[0] < run_[1]; run_ += 2)                                                       \
         for (int i = run_[0], end_ = run_[1]; i < end_; i++)
 #endif
+// NOLINTEND(bugprone-macro-parentheses)
 
 typedef struct fvdeg__system {
     const struct fvdeg__model_kind *kind;
@@ -12635,7 +12637,7 @@ static fvdeg_status fvdeg__files_gmsh(fvdeg__import *in, const fvdeg__reader *r,
     return fvdeg__files_gmsh_merge(in, err);
 }
 
-// FVCA5 ...........................................................................................
+// -- FVCA5.
 
 // Reads the sections of cells, and passes over others. typ1 has one for each number of corners;
 // typ2 gives that number with each cell.

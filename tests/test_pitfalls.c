@@ -105,7 +105,7 @@ static real uptake(real u, const real *x, real t, void *user) {
 // As kappa vanishes, u = 50 (x0 - x)^2 up to x0 = sqrt(1/50), and 0 beyond.
 static void uptake_finds_the_nonnegative_root(void) {
     for (int trial = 0; trial < 6; trial++) {
-        double kappa = pow(10, -4 - trial / 2 * 2);
+        double kappa = pow(10, -4 - trial + trial % 2);
         fvdeg_mesh *mesh = line(0, 1, 400);
         fvdeg_solver *s = make(&(fvdeg_problem){
             .mesh = mesh,
@@ -148,7 +148,7 @@ static void mean_of_a_sphere_rises_with_its_inflow(void) {
             .coordinates = FVDEG_SPHERICAL,
             .material.k.fn = rising_k,
             .volumes = trial % 2 ? fvdeg_cells : NULL,
-            .time.step = trial / 2 * 0.1,
+            .time.step = (trial - trial % 2) * 0.05,
             .boundaries = &(fvdeg_boundary){.name = "xmax", .condition = FVDEG_INFLOW, .data.value = 0.7},
             .boundary_count = 1});
         if (advance(s, 1.5))
@@ -261,8 +261,10 @@ static void an_enormous_step_keeps_the_mass(void) {
     for (int trial = 0; trial < 8; trial++) {
         fvdeg_mesh *mesh = cube(1 + trial % 2, trial % 2 ? 10 : 100);
         double dt = (trial & 2 ? 1e4 : 1e-3) / EPS;
-        fvdeg_solver *s = make(&(fvdeg_problem){
-            .mesh = mesh, .material.phi = fvdeg_power(1 + trial / 4), .initial.fn = step_down, .time.step = dt});
+        fvdeg_solver *s = make(&(fvdeg_problem){.mesh = mesh,
+                                                .material.phi = fvdeg_power(1 + floor(trial / 4.0)),
+                                                .initial.fn = step_down,
+                                                .time.step = dt});
         if (advance(s, dt))
             NEAR(fvdeg_distance(s, &(fvdeg_field){.value = fvdeg_mass_balance(s, 0).initial}, 0).max, 0,
                  TOL(1e-10, 1000));

@@ -151,7 +151,7 @@ static void positive_scheme_stays_nonnegative_in_3d(void) {
     fvdeg_mesh *mesh = shaken(3, 6, 0.2);
     for (int trial = 0; trial < 4; trial++) {
         fvdeg_problem p = {.mesh = mesh,
-                           .material.phi = fvdeg_power(1 + trial / 2),
+                           .material.phi = fvdeg_power(1 + floor(trial / 2.0)),
                            .initial.fn = spike,
                            .time.step = 1e-5,
                            .flux = trial % 2 ? NULL : fvdeg_centred,
@@ -292,7 +292,7 @@ static void velocities_agree_and_are_free_of_divergence(void) {
     for (int kind = 0; kind < 3; kind++) {
         fvdeg_solver *carrier =
             make(&(fvdeg_problem){.mesh = mesh, .velocity.stream = whirl, .initial.value = 1, .volumes = kinds[kind]});
-        real fluxes[400], u[4];
+        real fluxes[400], u[4] = {NAN, NAN, NAN, NAN};
         const fvdeg_velocity velocities[] = {
             {.stream = whirl}, {.fn = whirl_field}, {.face_fluxes = fluxes}, {.fn = spreading}};
         CHECK(fvdeg_describe(carrier).faces <= COUNT(fluxes) &&

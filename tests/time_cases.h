@@ -13,23 +13,28 @@ typedef struct {
     fvdeg_counters count;
 } outcome;
 
-// A smooth nonlinear problem with data that change.
-static inline outcome smooth_run(fvdeg_stepping time) {
+// A smooth nonlinear problem with these data at its left end.
+static inline outcome smooth_run_with(fvdeg_field data, fvdeg_stepping time) {
     fvdeg_mesh *mesh = line(0, 1, 8);
-    fvdeg_solver *s = make(&(fvdeg_problem){
-        .mesh = mesh,
-        .material = {.b.fn = cubic_storage, .phi = fvdeg_power(2)},
-        .velocity.value = {1},
-        .initial.fn = hump,
-        .time = time,
-        .boundaries = &(fvdeg_boundary){.name = "xmin", .condition = FVDEG_DIRICHLET, .data.fn = pulsing},
-        .boundary_count = 1});
+    fvdeg_solver *s = make(
+        &(fvdeg_problem){.mesh = mesh,
+                         .material = {.b.fn = cubic_storage, .phi = fvdeg_power(2)},
+                         .velocity.value = {1},
+                         .initial.fn = hump,
+                         .time = time,
+                         .boundaries = &(fvdeg_boundary){.name = "xmin", .condition = FVDEG_DIRICHLET, .data = data},
+                         .boundary_count = 1});
     int ok = advance(s, 0.3);
     outcome result = {.count = fvdeg_count(s)};
     for (int i = 0; i < 9; i++) result.u[i] = ok ? fvdeg_values(s)[i] : NAN;
     fvdeg_free(s), fvdeg_mesh_free(mesh);
     return result;
 }
+
+static inline outcome smooth_run(fvdeg_stepping time) { return smooth_run_with((fvdeg_field){.fn = pulsing}, time); }
+
+// With constant data, the error alone limits the steps.
+static inline outcome settling_run(fvdeg_stepping time) { return smooth_run_with((fvdeg_field){.value = 1.5}, time); }
 
 static inline double apart(outcome a, outcome b) {
     double sum = 0;

@@ -1,4 +1,4 @@
-// Prints one of the tables in README.md, by its name. "quenjel LEVELS" goes up to level 5, which takes an hour.
+// Prints one of the tables in README.md, by its name. "quenjel LEVELS" goes up to that level.
 #include "quenjel.h"
 #include "soils.h"
 #include "time_cases.h"
@@ -29,10 +29,13 @@ static void time_table(void) {
     fvdeg_method_fn *methods[] = {fvdeg_euler, fvdeg_explicit_euler, fvdeg_bdf2, fvdeg_heun};
     const char *names[] = {"euler", "explicit_euler", "bdf2", "heun"};
     const outcome exact = smooth_run((fvdeg_stepping){.step = 2e-6, .method = fvdeg_heun});
-    puts("| tolerance | error | steps |\n|--:|--:|--:|");
+    const outcome settled = settling_run((fvdeg_stepping){.step = 2e-6, .method = fvdeg_heun});
+    puts("| tolerance | error, constant data | steps | error, changing data | steps |\n|--:|--:|--:|--:|--:|");
     for (int digits = 3; digits <= 8; digits++) {
-        const outcome run = smooth_run((fvdeg_stepping){.tolerance = pow(10, -digits)});
-        printf("| 1e-%d | %.1e | %ld |\n", digits, apart(run, exact), run.count.steps);
+        const fvdeg_stepping time = {.tolerance = pow(10, -digits)};
+        const outcome constant = settling_run(time), changing = smooth_run(time);
+        printf("| 1e-%d | %.1e | %ld | %.1e | %ld |\n", digits, apart(constant, settled), constant.count.steps,
+               apart(changing, exact), changing.count.steps);
     }
     puts("\n| method | order with fixed steps |\n|---|--:|");
     for (int k = 0; k < COUNT(methods); k++) {

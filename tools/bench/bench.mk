@@ -2,10 +2,9 @@
 # make hypre      the example that plugs in hypre's BoomerAMG
 # Debian's packages: libsuitesparse-dev, libopenblas-dev, libsundials-dev; for hypre, libhypre-dev.
 
-BENCHMARKS = $(filter $(basename $(notdir $(wildcard tools/bench/*.c))), \
-    linear mesh euler fluxes barenblatt unstructured scaling two_phase plot)
+BENCHMARKS = linear mesh euler fluxes barenblatt unstructured scaling two_phase plot
 ONLY ?= $(BENCHMARKS)
-BENCH_COMPILE = $(CC) $(WARNINGS) -O2 -I. -isystem /usr/include/suitesparse
+BENCH_COMPILE = $(CC) $(WARNINGS) $(filter -W%,$(CFLAGS)) -O2 -I. -isystem /usr/include/suitesparse
 BENCH_HEADERS = fvdeg.h $(wildcard tools/bench/*.h tests/*.h)
 BENCH_RUN = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
     MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=8000000000
@@ -16,7 +15,9 @@ BENCH_LIBS_euler = -lopenblas
 BENCH_LIBS_barenblatt = -lsundials_cvode -lsundials_sunlinsolklu
 BENCH_LIBS_unstructured = $(BENCH_LIBS_barenblatt)
 
-.PHONY: bench hypre
+.PHONY: bench bench-programs hypre
+
+bench-programs: $(BENCHMARKS:%=build/bench/%) build/bench/boomeramg
 
 bench: $(ONLY:%=build/bench/%)
 	@for name in $(ONLY); do printf '\n## %s\n\n' $$name; $(BENCH_RUN) build/bench/$$name $(ARGS) || exit 1; done
