@@ -17,8 +17,10 @@ static const struct {
                 {"cell_porosity: that of cell ", "porosity", -1},
                 {"cell_tensors: that of cell ", "tensor, or diffusivity,", -1}};
 
-static const char *const renamed[][2] = {
-    {"material:", "[equation]:"}, {": b ", ": storage "}, {": k ", ": diffusivity "}, {"soil.", ""}, {"fvdeg_", ""}};
+static const char *const renamed[][2] = {{"material:", "[equation]:"},   {": b ", ": storage "},
+                                         {": k ", ": diffusivity "},     {"soil.", ""},
+                                         {"phase[0].kr", "k1"},          {"phase[1].kr", "k2, as a law of 1 - u,"},
+                                         {", made by fvdeg_create", ""}, {"fvdeg_", ""}};
 
 static const char *cell_place(const setup *s, int cell) {
     double x[3];

@@ -210,6 +210,7 @@ two_phases() {
     near min_pressure 0 1e-8
     ok run case.ini equation.initial=0 'two_phase.density=3 2' two_phase.gravity=10
     near max_pressure 21 1e-8
+    refused ': k1 must rise' run case.ini 'two_phase.k1=1 - u'
     refused 'phi has no meaning with [two_phase]' run case.ini equation.phi=u
     rod
     refused 'pressure has no meaning without [two_phase]' run case.ini boundary.xmin.pressure=1
