@@ -41,7 +41,10 @@ static void try_case(void *data) {
     ini_override(file, "mesh.max_cells=300");
     names_define(file);
     setup *s = setup_case(file, (refinement){0, 1});
-    s->problem.iterations_per_call = 8; // a steady solve has no such bound, and is left out
+    // The work must be bounded. That of a steady solve, which is left out, and of a quadrature near a pole is not.
+    s->problem.iterations_per_call = 8;
+    if (!s->problem.model.kind && (!s->problem.flux || s->problem.flux == fvdeg_local_dirichlet))
+        s->problem.flux = fvdeg_godunov;
     run *r = run_new(s);
     advise(s);
     if (s->shape.cells > 64) return;
