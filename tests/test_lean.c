@@ -257,12 +257,13 @@ static real loss(real u, const real *x, real t, void *user) { return (void)x, (v
 
 // A lean solver takes only the parts that its problem needs. Each must be there when it is needed.
 static void each_feature_agrees_with_the_full_solver(void) {
-    for (int feature = 0; feature < 10; feature++) {
+    for (int trial = 0; trial < 20; trial++) {
         static const real jump = (real)0.6;
+        const int feature = trial / 2;
         column c;
         describe(&c, sizeof buffer, 11, 0);
         fvdeg_problem *p = &c.problem;
-        p->flux = fvdeg_upwind;
+        p->flux = trial % 2 ? fvdeg_upwind : NULL; // unnamed, it has loops of its own
         if (feature) p->material = (fvdeg_material){.phi = fvdeg_power(2)}, p->initial.value = 1;
         if (feature) c.boundary[SURFACE].limit = (fvdeg_range){0, 0};
         if (feature == 1) p->material.phi = (fvdeg_law){.fn = cubic};
@@ -273,7 +274,7 @@ static void each_feature_agrees_with_the_full_solver(void) {
         if (feature == 6) p->coordinates = FVDEG_SPHERICAL, p->material.tensor[0][0] = 3, c.box.grading[0] = 4;
         if (feature == 7) p->time.jumps = &jump, p->time.jump_count = 1;
         fvdeg_solver *s[2] = {build(&c), NULL};
-        s[1] = fvdeg_create(p, &c.err);
+        p->flux = fvdeg_upwind, s[1] = fvdeg_create(p, &c.err);
         c.boundary[SURFACE].rate.fn = loss, p->material.b.fn = cubic;
         for (int k = 0; k < 2; k++) {
             if (feature == 8) CHECK(!fvdeg_set_boundary(s[k], SURFACE, c.boundary, NULL));
@@ -293,14 +294,14 @@ static fvdeg_moisture frozen(const fvdeg_soil *soil, real head) {
 }
 
 // Layers of soil with the default flux and with that flux named, while the soils change between steps.
-static void soils_agree_with_the_named_flux(void) {
+static void compare_soils_with_the_named_flux(int has_own_model) {
     real u[2][NODES], flux[2][NODES + 1];
     for (int named = 0; named < 2; named++) {
         real thawed = 1;
         column c;
         describe(&c, sizeof buffer, NODES, 3);
         c.problem.flux = named ? fvdeg_upwind : NULL, c.problem.initial.value = -30;
-        c.layer[0].soil.model = frozen, c.layer[0].soil.user = &thawed;
+        if (has_own_model) c.layer[0].soil.model = frozen, c.layer[0].soil.user = &thawed;
         c.layer[1].soil.storage = (real)1e-4, c.layer[1].tensor[0][0] = 2;
         fvdeg_solver *s = build(&c);
         CHECK(!fvdeg_advance(s, 6, NULL));
@@ -315,6 +316,10 @@ static void soils_agree_with_the_named_flux(void) {
         NEAR(u[0][i], u[1][i], 30 * TOL(1e-9, 2000));
         NEAR(flux[0][i], flux[1][i], TOL(1e-9, 2000));
     }
+}
+
+static void soils_agree_with_the_named_flux(void) {
+    compare_soils_with_the_named_flux(0), compare_soils_with_the_named_flux(1);
 }
 
 static void what_a_lean_solver_refuses(void) {

@@ -133,6 +133,29 @@ static void muscl_halves_the_error_of_upwinding(void) {
     }
 }
 
+static double variation(const fvdeg_solver *s, int n) {
+    double sum = 0;
+    for (int i = 0; i < n; i++) sum += fabs(fvdeg_values(s)[(i + 1) % n] - fvdeg_values(s)[i]);
+    return sum;
+}
+
+// At an extremum the limiter leaves no slope, so that one stage is the upwind step there.
+static void muscl_is_upwind_on_a_zigzag(void) {
+    fvdeg_mesh *mesh = fvdeg_mesh_box(&(fvdeg_box){.hi = {1}, .cells = {16}, .periodic = {1}}, NULL);
+    fvdeg_solver *s[2];
+    real u[16];
+    double before;
+    for (int i = 0; i < 16; i++) u[i] = 2 * (i % 2) + uniform(0, 1);
+    for (int k = 0; k < 2; k++) {
+        s[k] = make(&(fvdeg_problem){
+            .mesh = mesh, .velocity.value = {1}, .time = {.step = 1.0 / 256, .method = k ? fvdeg_muscl : fvdeg_heun}});
+        fvdeg_set_values(s[k], 0, 16, u, NULL), before = variation(s[k], 16);
+        if (advance(s[k], 1.0 / 256)) CHECK(variation(s[k], 16) < before);
+    }
+    for (int i = 0; i < 16; i++) NEAR(fvdeg_values(s[1])[i], fvdeg_values(s[0])[i], 16 * EPS);
+    fvdeg_free(s[0]), fvdeg_free(s[1]), fvdeg_mesh_free(mesh);
+}
+
 // At the limit of stability upwinding is exact; past it, the step is divided.
 static void explicit_steps_are_kept_stable(void) {
     fvdeg_mesh *mesh = fvdeg_mesh_box(&(fvdeg_box){.hi = {1}, .cells = {16}, .periodic = {1}}, NULL);
@@ -190,6 +213,7 @@ int main(int argc, char **argv) {
     RUN(goals_may_be_a_rounding_behind_but_not_nested);
     RUN(a_run_can_pause_and_go_on);
     RUN(muscl_halves_the_error_of_upwinding);
+    RUN(muscl_is_upwind_on_a_zigzag);
     RUN(explicit_steps_are_kept_stable);
     RUN(explicit_and_implicit_agree_across_materials);
     return check_report();
