@@ -296,6 +296,7 @@ static fvdeg_moisture frozen(const fvdeg_soil *soil, real head) {
 // Layers of soil with the default flux and with that flux named, while the soils change between steps.
 static void compare_soils_with_the_named_flux(int has_own_model) {
     real u[2][NODES], flux[2][NODES + 1];
+    long iterations[2];
     for (int named = 0; named < 2; named++) {
         real thawed = 1;
         column c;
@@ -311,7 +312,9 @@ static void compare_soils_with_the_named_flux(int has_own_model) {
         c.layer[2].soil.air_entry = 5;
         CHECK(!fvdeg_set_material(s, 2, &c.layer[2], NULL) && !fvdeg_advance(s, 10, NULL));
         memcpy(u[named], fvdeg_values(s), sizeof u[0]);
+        iterations[named] = fvdeg_count(s).newton_iterations;
     }
+    CLOSE(iterations[0], iterations[1], 0.05);
     for (int i = 0; i < NODES; i++) {
         NEAR(u[0][i], u[1][i], 30 * TOL(1e-9, 2000));
         NEAR(flux[0][i], flux[1][i], TOL(1e-9, 2000));
