@@ -8801,7 +8801,7 @@ static fvdeg_real fvdeg__newton_evaluate(fvdeg__newton *nw) {
     if (sys->walls) sys->walls->hold(sys, nw->base, nw->w);
     if (!(fvdeg__is_guarded(nw) ? nw->safeguards->evaluate(nw) : fvdeg__models_evaluate(sys, nw->w))) return FVDEG__NAN;
     for (const fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++) {
-        fvdeg_real unit = each->old_size + each->size / 16 + FVDEG__TINY;
+        fvdeg_real unit = each->old_size + each->old_norm + each->size / 16 + FVDEG__TINY;
         now += each->norm / unit, then += each->old_norm / unit;
     }
     return now == 0 ? 0 : now / then;
@@ -10717,6 +10717,11 @@ static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_e
             return FVDEG_OK;
         last = norm;
     }
+    // Laws that overflow are not to blame for a state that has run away.
+    if (fvdeg__max(sys->each->seen.hi, -sys->each->seen.lo) >
+        fvdeg__sqrt(fvdeg__sqrt(FVDEG__HUGE)) *
+            (1 + fvdeg__max(sys->each->before_steady.hi, -sys->each->before_steady.lo)))
+        status = FVDEG_OK;
     if (status == FVDEG_BAD_LAW || !err) return status ? status : FVDEG_NO_STEADY_STATE;
     if (status) return FVDEG__FAIL(err, FVDEG_NO_STEADY_STATE, "no steady state was found: %s", err->text);
     return FVDEG__FAIL(

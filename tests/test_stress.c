@@ -183,9 +183,9 @@ static void monotone_problems_are_all_solved(void) {
 }
 
 // A flux known less well than to rounding at a Dirichlet node; an iterate whose rounding hides its residual; a
-// sonic point where nothing diffuses.
+// sonic point where nothing diffuses; a residual with no terms to measure it by.
 static void hard_draws_are_solved(void) {
-    static const int numbers[] = {3721, 4216, 4449, 3618, 5020, 3705};
+    static const int numbers[] = {3721, 4216, 4449, 3618, 5020, 3705, 16149};
     for (int i = 0; i < COUNT(numbers); i++) run_problem(numbers[i]);
 }
 
