@@ -8767,13 +8767,13 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
 static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real noise = nw->iteration ? 4 * FVDEG__EPS : 0, tolerance = nw->iteration ? nw->tolerance : 0;
-    int stalled = nw->stale >= 2 && nw->fall > FVDEG__R(0.25) && nw->fall < 4;
+    int is_late = nw->stale >= FVDEG__PATIENCE / 2; // the residual may then go round in a cycle
+    int stalled = nw->stale >= 2 && nw->fall < 4 && (is_late || nw->fall > FVDEG__R(0.25));
     sys->noise = 0;
     nw->is_rough = FVDEG__FULL && nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
     if (nw->is_rough) return 1;
     if (stalled) noise = 128 * FVDEG__EPS;
-    if (stalled && nw->stale >= FVDEG__PATIENCE / 2)
-        sys->noise = noise = fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
+    if (stalled && is_late) sys->noise = noise = fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
     if (!fvdeg__newton_is_balanced(sys, stalled ? 8 : 1) || fvdeg__newton_open_row(sys, tolerance, noise) >= 0)
         return 0;
     // A step that has no solution must not pass by running away until rounding hides its residual.
