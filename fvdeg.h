@@ -2525,6 +2525,20 @@ static inline int fvdeg__fluxes_straight(const fvdeg__fluxes_job *job) {
            fvdeg__abs(b->dk - a->dk) * d * d <= slack * job->h;
 }
 
+// Where nothing flows, the flux is the integral of k over h. Gives 0 unless the cubic with k's values and slopes at a
+// and b will do for that: it meets k at one more point, and is too short or too steep to hide a bump.
+static inline int fvdeg__fluxes_still(const fvdeg_laws *laws, const fvdeg_sample *a, const fvdeg_sample *b,
+                                      fvdeg_real h, fvdeg_flux *flux) {
+    const fvdeg_real d = a->u - b->u, u = b->u + FVDEG__R(0.381966) * d, mean = (a->k + b->k) / 2;
+    const int is_short = 8 * fvdeg__abs(d) < fvdeg__abs(a->u);
+    const fvdeg_real slack = (is_short ? fvdeg__max(laws->tolerance, FVDEG__FLUXES_FINE) / 4 : 8 * FVDEG__EPS) * mean;
+    if (d != 0 && !((is_short || 16 * fvdeg__abs(a->k - b->k) > mean) &&
+                    fvdeg__abs(fvdeg__laws_value(&laws->material->k, u) - fvdeg__fluxes_cubic(a, b, u)) <= slack))
+        return 0;
+    *flux = fvdeg__fluxes_make(d == 0 ? 0 : d * (mean + d * (b->dk - a->dk) / 12) / h, a->k / h, -b->k / h);
+    return 1;
+}
+
 // Takes the cheapest way that is exact, after turning the face so that a < b and h > 0.
 FVDEG_API fvdeg_flux fvdeg_local_dirichlet(fvdeg_laws *laws, const fvdeg_sample *a, const fvdeg_sample *b, fvdeg_real q,
                                            fvdeg_real h) {
@@ -2536,6 +2550,7 @@ FVDEG_API fvdeg_flux fvdeg_local_dirichlet(fvdeg_laws *laws, const fvdeg_sample 
     fvdeg_flux flux;
     job.has_phi = diffusion == &m->phi, job.soil = m->soil.model != NULL, job.mild = 0;
     if (job.has_phi && q == 0) return fvdeg_centred(laws, a, b, q, h);
+    if (q == 0 && fvdeg__laws_set(&m->k) && fvdeg__fluxes_still(laws, a, b, h, &flux)) return flux;
     job.laws = laws, job.a = a->u < b->u ? a : b, job.b = a->u < b->u ? b : a;
     job.q = sign * q, job.h = fvdeg__abs(h);
     job.tolerance = fvdeg__max(laws->tolerance, FVDEG__FLUXES_FINE);

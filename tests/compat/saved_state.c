@@ -4,7 +4,9 @@
 #ifdef FVDEG_FLOAT // compiles a small library of its own
 #define FVDEG_STATIC
 #define FVDEG_LEAN_ONLY
+#ifndef FVDEG_NO_SIMD
 #define FVDEG_NO_SIMD
+#endif
 #define FVDEG_IMPLEMENTATION
 #define CREATE fvdeg_create_lean
 #else
