@@ -28,8 +28,8 @@ THE EQUATION
       d/dt b(u) + div( q f(u) - tensor grad phi(u) ) + reaction(u) = source
 
    in 1D, 2D or 3D, also in cylindrical and spherical coordinates, where amounts are those of the whole ring or shell.
-   All laws must be continuous in u. b and phi must not fall, but either may be flat, at a point or over an interval.
-   Give k = phi' instead if phi has no closed form. q is zero, and f without effect, unless problem.velocity is set.
+   The laws must be continuous in u. b and phi must not fall, but either may be flat, at a point or over an interval.
+   Give k = phi', which may jump, if phi has no closed form. q is zero, and f idle, unless problem.velocity is set.
    Laws and tensor belong to a material, and may jump from one region of the mesh to the next. u is continuous there,
    so for melting in two materials take the temperature as u, with a steep ramp in b.
 
