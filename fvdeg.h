@@ -4429,12 +4429,30 @@ static int fvdeg__volumes_edge(int dim, fvdeg__cell *c, int a, int b) {
     return e;
 }
 
+// What the next function does, for a triangle, whose first corner is the origin.
+static void fvdeg__volumes_triangle(const fvdeg__volumes *v, fvdeg__cell *c) {
+    const fvdeg_real *p = c->x[1], *q = c->x[2], det = p[0] * q[1] - p[1] * q[0];
+    const fvdeg_real pp = fvdeg__dot(p, p) / (2 * det), qq = fvdeg__dot(q, q) / (2 * det);
+    const fvdeg_real circumcentre[3] = {pp * q[1] - qq * p[1], qq * p[0] - pp * q[0], 0};
+    for (int e = 0; e < 3; e++) {
+        const int a = c->ends[e][0] = e / 2, b = c->ends[e][1] = e ? 2 : 1;
+        const fvdeg_real middle[3] = {(c->x[a][0] + c->x[b][0]) / 2, (c->x[a][1] + c->x[b][1]) / 2, 0};
+        fvdeg__volumes_piece(2, c, e, (e == 1) == (det > 0), middle, v->kind->by_element ? c->mean : circumcentre,
+                             middle);
+    }
+    c->edges = 3;
+}
+
 // Cuts a simplex or a box cell among its corners: each piece joins the middle of an edge to the
 // hubs of a side and of the cell. Its measure is negative where a circumcentre lies outside.
 static void fvdeg__volumes_dual(const fvdeg__volumes *v, int cell, fvdeg__cell *c) {
     static const int all[8] = {0, 1, 2, 3, 4, 5, 6, 7};
     fvdeg_real hub[3], side_hub[3], middle[3];
     fvdeg__volumes_load(v, cell, c);
+    if (c->corners == 3) {
+        fvdeg__volumes_triangle(v, c);
+        return;
+    }
     fvdeg__volumes_hub(v, c, all, c->corners, hub);
     for (int side = 0, sides = fvdeg__mesh_sides(v->dim, c->corners); side < sides; side++) {
         int local[4], count = fvdeg__volumes_side(v, c, side, local);
@@ -6883,11 +6901,28 @@ static fvdeg_status fvdeg__linear_krylov_factor(fvdeg__linear *s, fvdeg_error *e
     return fvdeg__linear_take_in(s, err);
 }
 
-// Orders the graph by reverse Cuthill-McKee, and returns the widest front of that.
-static int fvdeg__linear_wave(const fvdeg__linear_graph *g) {
+// Orders the graph along wave fronts, in which each vertex comes after the neighbours that have lower numbers.
+static void fvdeg__linear_fronts(const fvdeg__linear_graph *g) {
+    int *waiting = g->place, tail = 0;
+    for (int v = 0; v < g->n; v++) {
+        waiting[v] = 0;
+        for (int e = g->start[v]; e < g->start[v + 1]; e++) waiting[v] += g->to[e] < v;
+        if (!waiting[v]) g->order[tail++] = v;
+    }
+    for (int head = 0; head < g->n; head++)
+        for (int v = g->order[head], e = g->start[v]; e < g->start[v + 1]; e++)
+            if (g->to[e] > v && !--waiting[g->to[e]]) g->order[tail++] = g->to[e];
+    for (int i = 0; i < g->n; i++) g->place[g->order[i]] = i;
+}
+
+// Orders the graph of a matrix by reverse Cuthill-McKee, and returns the widest front of that. A matrix that is about
+// as narrow already keeps its own sequence of elimination, which makes better incomplete factors.
+static int fvdeg__linear_wave(const fvdeg_matrix *a, const fvdeg__linear_graph *g) {
     int widest = 0;
     for (int lo = 0; lo < g->n;) lo = fvdeg__linear_sweep(g, lo, g->n, &widest);
-    for (int i = 0; i < g->n / 2; i++) fvdeg__linear_move(g, g->order[g->n - 1 - i], i);
+    if (fvdeg__linear_width(a) / 2 <= widest) fvdeg__linear_fronts(g);
+    else
+        for (int i = 0; i < g->n / 2; i++) fvdeg__linear_move(g, g->order[g->n - 1 - i], i);
     return widest;
 }
 
@@ -6936,7 +6971,7 @@ static fvdeg_status fvdeg__linear_krylov_set_up(fvdeg__linear *s, fvdeg_error *e
     fvdeg__pool scratch = fvdeg__pool_new(s->head.pool.memory, 1);
     fvdeg__linear_graph g;
     fvdeg_status status = fvdeg__linear_graph_of(s->a, &g, &scratch, err);
-    if (!status) fvdeg__linear_wave(&g), status = fvdeg__linear_sweeps_set_up(s, &g, err);
+    if (!status) fvdeg__linear_wave(s->a, &g), status = fvdeg__linear_sweeps_set_up(s, &g, err);
     fvdeg__pool_free(scratch);
     return status ? status : fvdeg__linear_multigrid_set_up(s, &s->head.pool, err);
 }
@@ -7043,7 +7078,7 @@ static fvdeg_status fvdeg__linear_auto_set_up(fvdeg__linear *s, fvdeg_error *err
     int flat, direct, huge;
     if (fvdeg__linear_width(s->a) <= 12) return fvdeg__linear_band_set_up(s, err);
     status = fvdeg__linear_graph_of(s->a, &g, &scratch, err);
-    width = status ? 0 : fvdeg__linear_wave(&g);
+    width = status ? 0 : fvdeg__linear_wave(s->a, &g);
     flat = dimension == 2 || (dimension != 3 && width * width <= 8 * n * s->block);
     if (s->block > 1) direct = n * width <= (flat ? 2000000000 : 40000000);
     else direct = width <= 12 || (n < 5000 && (flat || width <= 100));
@@ -8847,8 +8882,8 @@ static fvdeg_status fvdeg__newton_solve_linear(fvdeg__newton *nw, const fvdeg_re
 static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err) {
     fvdeg__system *sys = nw->sys;
     fvdeg_real tolerance = FVDEG__R(1e-6);
-    if (FVDEG__FULL && nw->enough > 0)
-        tolerance = fvdeg__clamp(FVDEG__R(0.7) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
+    if (FVDEG__FULL && nw->enough > 0) // what a looser solve leaves shows in the step's error, and shortens the next
+        tolerance = fvdeg__clamp(FVDEG__R(0.35) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
     for (fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
     memcpy(nw->base, nw->w, (size_t)sys->rows * sizeof *nw->w);
