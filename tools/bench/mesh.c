@@ -37,10 +37,17 @@ static long write_mesh(int cells, long long stride) {
     return size;
 }
 
+// Leaves the linear solver's analysis, which grows as n log n, out of the figures.
+static fvdeg_linear_solver *no_linear(const fvdeg_matrix *matrix, fvdeg_memory *memory, void *user, fvdeg_error *err) {
+    return (void)matrix, (void)memory, (void)err, user;
+}
+
 static void measure(int cells, long long stride) {
     const double bytes = (double)write_mesh(cells, stride), triangles = 14.0 * cells * cells;
     fvdeg_memory reading = {0}, creating = {0};
-    fvdeg_problem problem = {.material.phi = fvdeg_power(2), .memory = &creating};
+    fvdeg_linear_solver idle = {0};
+    fvdeg_problem problem = {
+        .material.phi = fvdeg_power(2), .linear = no_linear, .linear_user = &idle, .memory = &creating};
     fvdeg_mesh *mesh = NULL;
     fvdeg_error err;
     double read_ms, create_ms;
@@ -58,7 +65,7 @@ static void measure(int cells, long long stride) {
 
 int main(void) {
     bench_keep_memory();
-    puts("Per triangle:\n\n| triangles | order | file, B | read, ns | peak, B | mesh, B | create, "
+    puts("Per triangle:\n\n| triangles | order | file, B | read, ns | peak, B | mesh, B | volumes and vectors, "
          "ns | peak, B |\n"
          "|---|---|---|---|---|---|---|---|");
     for (int i = 0; i < 4; i++) measure(i % 2 ? 268 : 85, i < 2 ? 1 : 7368787);
