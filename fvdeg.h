@@ -90,6 +90,8 @@ CHOOSING A SCHEME
    The default is the first row if it fits, else the third: there with fvdeg_godunov, plus fvdeg_positive if k(0) = 0,
    or for a soil with fvdeg_upstream. Those are of first order wherever something flows or k varies. Volumes that
    you name and that do not fit are refused, unless problem.insist is set. Few meshes of tetrahedra fit the first.
+   Without a monotone flux a step can fail: with fvdeg_upstream if k jumps or is infinite, and with fvdeg_positive if
+   b is flat where k vanishes.
 
    On the first two, the default flux is fvdeg_local_dirichlet (Eymard, Fuhrmann and Gaertner 2004): the exact flux of
    the steady 1D problem between two nodes. It is of second order, keeps fronts sharp and a hydrostatic column at
@@ -7361,7 +7363,8 @@ static void fvdeg__models_boundary(fvdeg__system *sys, const fvdeg_real *u) {
         fvdeg_real needed = (fixed ? term->share : 1) * (sys->r[row] + fvdeg__models_gain(sys, row));
         if (term->share == 0 || sys->held[row] == FVDEG__AT_LIMIT) continue;
         if (fixed || (u[row] >= b->limit.hi && needed < 0) || (u[row] == b->limit.lo && needed > 0 && term->flux < 0)) {
-            if (!fixed && needed > -term->flux && needed > 0) { // even no outflow is too much
+            if (!fixed && needed > 4 * FVDEG__EPS * sys->size[row] - term->flux &&
+                needed > 0) { // even no outflow is too much
                 sys->r[row] += term->flux, term->flux = 0;
                 continue;
             }
@@ -7652,7 +7655,8 @@ static void fvdeg__models_sites(fvdeg__system *sys, const fvdeg_real *u) {
         if (laws->material->reaction.fn) {
             fvdeg_real loss = fvdeg__models_reaction(sys, laws, s, u[i], &slope);
             sys->r[i] += loss, sys->size[i] += fvdeg__abs(loss), diagonal[i] += slope;
-            sys->each->produced -= loss;
+            sys->each->produced -= loss, sys->each->loose = &sys->each->produced;
+            sys->each->held_size += fvdeg__abs(loss) + fvdeg__abs(slope * u[i]);
         }
     }
 }
@@ -9079,7 +9083,8 @@ static fvdeg_real fvdeg__guard_root(fvdeg__monotone_fn *fn, void *context, fvdeg
 
 // What is wrong with the laws at u, or between the sound value from and u; null if nothing is.
 static const char *fvdeg__guard_fault(const fvdeg_laws *laws, fvdeg_real from, fvdeg_real u, const char **name) {
-    fvdeg_real b[2], b_from[2], sign = u > from ? 1 : -1, noise = -16 * FVDEG__EPS;
+    // A law's own error, as that of a high power, can be many roundings; a slow fall shows in the slope.
+    fvdeg_real b[2], b_from[2], sign = u > from ? 1 : -1, noise = -FVDEG__ROOT_EPS;
     fvdeg_sample at, at_from;
     fvdeg__laws_sample(laws, u, &at, b);
     fvdeg__laws_sample(laws, from, &at_from, b_from);
@@ -9666,7 +9671,7 @@ static int fvdeg__guard_is_full(const fvdeg__newton *nw) {
         fvdeg_real b[2];
         fvdeg_sample at;
         fvdeg__laws_sample(&nw->sys->laws[v->material[s]], nw->w[node], &at, b);
-        if (b[1] != 0 || nw->sys->held[node] > FVDEG__STUCK) return 0;
+        if (b[1] != 0 || !(b[0] > 0) || nw->sys->held[node] > FVDEG__STUCK) return 0;
     }
     return 1;
 }
@@ -11081,10 +11086,11 @@ static fvdeg_status fvdeg__solver_start(fvdeg_solver *s, fvdeg_error *err) {
     return FVDEG_OK;
 }
 
-// Sets the loops of the scalar equation that suit any laws.
+// Sets the loops that suit any laws.
 static void fvdeg__solver_use_any_laws(fvdeg__system *sys) {
     fvdeg__scalar *scalar = (fvdeg__scalar *)sys->model;
     if (!sys->problem.flux) sys->problem.flux = fvdeg_upwind;
+    sys->walls = &fvdeg__models_walls; // which also settle the accounts of a reaction
     if (!sys->problem.model.kind) scalar->sites = fvdeg__models_sites, scalar->faces = fvdeg__models_two_point;
 }
 
@@ -11122,7 +11128,7 @@ static fvdeg_status fvdeg__solver_build(fvdeg_solver *s, const fvdeg_problem *gi
             choose || given->volumes || given->velocity.face_fluxes ? fvdeg__volumes_flow : fvdeg__volumes_line_flow;
     if (needs & FVDEG__SOILS) sys->tame = fvdeg__models_tame;
     if (needs & FVDEG__RATES) sys->rate = fvdeg__laws_rate;
-    if (given->boundary_count || given->model.kind) sys->walls = &fvdeg__models_walls;
+    if (given->boundary_count) sys->walls = &fvdeg__models_walls;
     if (needs & FVDEG__SOURCES)
         sys->add_sources = given->model.kind ? sys->kind->prepare : fvdeg__models_scalar_prepare;
     sys->t = p->time.start, sys->species = 1;
@@ -11760,8 +11766,9 @@ FVDEG_API fvdeg_balance fvdeg_mass_balance(const fvdeg_solver *solver, int speci
     balance.produced = ledger[FVDEG__PRODUCED].hi, balance.imposed = ledger[FVDEG__IMPOSED].hi;
     balance.error = fvdeg__abs((balance.mass - balance.initial) - balance.inflow - balance.produced - balance.imposed);
     if (balance.error > 0)
-        balance.error /= fvdeg__max(fvdeg__max(ledger[FVDEG__TURNOVER].hi, fvdeg__abs(balance.mass)),
-                                    solver->sys.each[species].trace * solver->sys.volume);
+        balance.error /= fvdeg__max(
+            fvdeg__max(ledger[FVDEG__TURNOVER].hi, fvdeg__max(fvdeg__abs(balance.mass), fvdeg__abs(balance.inflow))),
+            solver->sys.each[species].trace * solver->sys.volume);
     return balance;
 }
 

@@ -314,6 +314,48 @@ static void the_axis_is_no_boundary(void) {
     }
 }
 
+static real first_order(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, 5 * u; }
+static real sloping(const real *x, real t, void *user) { return (void)t, (void)user, 0.3 + x[0]; }
+
+// In a closed domain the source and the reaction cancel, and their rounding outweighs all that the step stores.
+static void a_source_and_a_reaction_balance_in_any_step(void) {
+    fvdeg_mesh *mesh = line(0, 1, 7);
+    for (int power = 6; power <= 18; power += 3) {
+        const double dt = pow(10, power);
+        fvdeg_solver *s =
+            make(&(fvdeg_problem){.mesh = mesh,
+                                  .material = {.phi = fvdeg_power(4), .reaction.fn = first_order, .source.fn = sloping},
+                                  .velocity.value = {-3},
+                                  .initial.fn = first_coordinate,
+                                  .time.step = dt});
+        if (advance(s, 3 * dt)) CLOSE(fvdeg_mass_balance(s, 0).mass, 0.8 / 5, TOL(1e-11, 100));
+        CHECK(fvdeg_count(s).cut_steps == 0);
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
+// Fast diffusion fills an empty box from within; another, already at its limit, has nothing to give.
+static void empty_boxes_start_from_nothing(void) {
+    const fvdeg_boundary drying = {
+        .name = "ymin", .condition = FVDEG_INFLOW, .data.value = -1, .limit = {0, FVDEG_INF}};
+    for (int trial = 0; trial < 12; trial++) {
+        const int dries = trial % 2;
+        fvdeg_mesh *mesh = fvdeg_mesh_box(
+            &(fvdeg_box){.hi = {1, 1, 1}, .cells = {3, 3, 2 * dries}, .grading = {0.01, 0.01, 0.1 * trial}}, NULL);
+        fvdeg_solver *s = make(
+            &(fvdeg_problem){.mesh = mesh,
+                             .material = {.phi = fvdeg_power(dries ? 1 : 0.5 + 0.03 * trial), .source.value = !dries},
+                             .boundaries = dries ? &drying : NULL,
+                             .boundary_count = dries,
+                             .time.step = dries ? 0 : 100});
+        if (advance(s, 100))
+            NEAR(fvdeg_distance(s, &(fvdeg_field){.value = 100 * !dries}, 0).max, 0, TOL(1e-9, 1e5) * !dries);
+        CHECK(fvdeg_count(s).cut_steps == 0 && fvdeg_count(s).rejected_steps == 0);
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
 static real root_uptake(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, sqrt(u); }
 static real growth(real u, const real *x, real t, void *user) { return (void)x, (void)t, (void)user, -u; }
 
@@ -383,6 +425,8 @@ int main(int argc, char **argv) {
     RUN(an_enormous_step_keeps_the_mass);
     RUN(periodic_data_are_not_stepped_over);
     RUN(the_axis_is_no_boundary);
+    RUN(empty_boxes_start_from_nothing);
+    RUN(a_source_and_a_reaction_balance_in_any_step);
     RUN(extinction_is_passed_and_a_singular_step_is_cut);
     RUN(rain_into_a_full_column_is_explained);
     RUN(a_run_that_creeps_is_ended);
