@@ -8774,8 +8774,8 @@ struct fvdeg__safeguards {
     int (*evaluate)(fvdeg__newton *nw);
     // Takes the step length * du from base in a better variable than u.
     void (*update)(fvdeg__newton *nw, fvdeg_real length);
-    // Improves on a step whose residual's ratio was fall, and returns the new ratio.
-    fvdeg_real (*improve)(fvdeg__newton *nw, fvdeg_real fall);
+    // Takes Newton's step and improves on it; sets the residual's ratio, unless the linear solver fails.
+    fvdeg_status (*step)(fvdeg__newton *nw, fvdeg_real *fall, fvdeg_error *err);
     // Moves w along du until the stored amount has changed by change; returns what is left of that.
     fvdeg_real (*shift)(fvdeg__newton *nw, fvdeg_real change, fvdeg_real most);
     // After a failure: says so if a node with much of the residual is stuck where the laws end.
@@ -8923,11 +8923,9 @@ static fvdeg_real fvdeg__newton_search(fvdeg__newton *nw) {
 }
 
 static fvdeg_status fvdeg__newton_iterate(fvdeg__newton *nw, fvdeg_error *err) {
-    fvdeg_status status = fvdeg__newton_direction(nw, err);
     fvdeg_real fall = FVDEG__NAN;
-    if (status && (status != FVDEG_SINGULAR || !fvdeg__is_guarded(nw))) return status;
-    if (!status) fall = fvdeg__newton_search(nw);
-    if (fvdeg__is_guarded(nw)) fall = nw->safeguards->improve(nw, fall);
+    FVDEG__TRY(fvdeg__is_guarded(nw) ? nw->safeguards->step(nw, &fall, err) : fvdeg__newton_direction(nw, err));
+    if (!fvdeg__is_guarded(nw)) fall = fvdeg__newton_search(nw);
     nw->iteration++, nw->sys->count.newton_iterations++;
     if (fvdeg__is_nan(fall)) return fvdeg__models_explain(nw->sys, nw->w, err);
     nw->slow = fall > FVDEG__R(0.5) ? nw->slow + 1 : 0;
@@ -9729,9 +9727,92 @@ static fvdeg_real fvdeg__guard_improve(fvdeg__newton *nw, fvdeg_real fall) {
     return fvdeg__newton_evaluate(nw);
 }
 
+// -- States afloat. In a soil that is full and that no boundary holds, a rise of all values changes no residual, and
+// the Jacobian is singular. The same can befall a part of the domain. The mass then says how far to go.
+
+static int fvdeg__guard_is_afloat(const fvdeg__newton *nw) {
+    const fvdeg_matrix *a = &nw->sys->jacobian;
+    fvdeg_real diagonal = 0, off = 0;
+    if (nw->sys->is_identity || !fvdeg__guard_is_full(nw)) return 0;
+    for (int i = 0; i < a->n; i++) diagonal += a->diagonal[i];
+    for (int slot = 0; slot < 2 * a->pairs; slot++) off += a->off[slot];
+    return fvdeg__abs(diagonal + off) < FVDEG__ROOT_EPS / 16 * diagonal;
+}
+
+// Whether Newton's step is so long that rounding has chosen its sign.
+static int fvdeg__guard_is_adrift(const fvdeg__newton *nw) {
+    fvdeg_real work = 0;
+    if (nw->sys->is_identity) return 0;
+    FVDEG__EACH (nw->sys->nodes, i) work += fvdeg__abs(nw->sys->jacobian.diagonal[i] * nw->du[i]);
+    return 16 * FVDEG__EPS * work > nw->sys->each->norm;
+}
+
+// The points base + du + x rise or, where rise is 0, base + x du.
+typedef struct {
+    fvdeg__newton *nw;
+    fvdeg_real rise, fall; // fall is the residual's ratio at the last point
+} fvdeg__path;
+
+// The sum of the residual at such a point, with the sign that makes it negative at base.
+static fvdeg_real fvdeg__guard_defect(void *context, fvdeg_real x, fvdeg_real slope[2]) {
+    fvdeg__path *path = (fvdeg__path *)context;
+    fvdeg__newton *nw = path->nw;
+    const fvdeg__species *each = nw->sys->each;
+    FVDEG__EACH (nw->sys->nodes, i)
+        nw->w[i] = nw->base[i] + (path->rise != 0 ? nw->du[i] + x * path->rise : x * nw->du[i]);
+    slope[0] = 0, slope[1] = fvdeg__abs(each->old_defect) / 100;
+    path->fall = fvdeg__newton_evaluate(nw);
+    return fvdeg__is_nan(path->fall) ? path->fall : each->old_defect > 0 ? -each->defect : each->defect;
+}
+
+// Goes to the x in [0, 1] that keeps the mass, and returns the residual's ratio there.
+static fvdeg_real fvdeg__guard_keep_mass(fvdeg__path *path) {
+    const fvdeg_range all = {0, 1};
+    fvdeg_real slope[2];
+    fvdeg__guard_defect(path, fvdeg__guard_root(fvdeg__guard_defect, path, 0, all), slope);
+    return path->fall;
+}
+
+// Takes only the shape from Newton's step, and the level from the mass, if any level keeps that.
+static fvdeg_real fvdeg__guard_ground(fvdeg__newton *nw) {
+    const fvdeg__system *sys = nw->sys;
+    fvdeg__path path = {nw, FVDEG__TINY, 0};
+    fvdeg_real mean = 0, slope[2];
+    int turns = fvdeg__newton_is_balanced(sys, 1) ? 0 : 12;
+    for (int i = 0; i < sys->rows; i++) mean += nw->du[i] / (fvdeg_real)sys->rows;
+    for (int i = 0; i < sys->rows; i++)
+        nw->du[i] -= mean, path.rise = fvdeg__max(path.rise, fvdeg__abs(nw->du[i]) + fvdeg__abs(nw->base[i]));
+    if (sys->each->defect > 0) path.rise = -path.rise;
+    for (; turns > 0; turns--, path.rise *= 4) {
+        const fvdeg_real defect = fvdeg__guard_defect(&path, 1, slope);
+        if (defect > -slope[1]) return fvdeg__guard_keep_mass(&path);
+    }
+    fvdeg__guard_defect(&path, 0, slope);
+    return path.fall;
+}
+
+static fvdeg_status fvdeg__guard_step(fvdeg__newton *nw, fvdeg_real *fall, fvdeg_error *err) {
+    const fvdeg__system *sys = nw->sys;
+    const int is_afloat = fvdeg__guard_is_afloat(nw);
+    fvdeg__path path = {nw, 0, 0};
+    fvdeg_status status = is_afloat ? FVDEG_OK : fvdeg__newton_direction(nw, err);
+    if (is_afloat || (!status && fvdeg__guard_is_adrift(nw))) {
+        FVDEG__EACH (sys->nodes, i) sys->jacobian.diagonal[i] *= 1 + FVDEG__ROOT_EPS;
+        status = fvdeg__newton_direction(nw, err);
+    }
+    if (status && status != FVDEG_SINGULAR) return status;
+    if (!status) *fall = is_afloat ? fvdeg__guard_ground(nw) : fvdeg__newton_search(nw);
+    if (!is_afloat && !sys->is_identity && nw->stale && *fall > 1000 &&
+        sys->each->defect / sys->each->old_defect < -1000 &&
+        10 * fvdeg__abs(sys->each->old_defect) > sys->each->old_norm)
+        *fall = fvdeg__guard_keep_mass(&path), nw->searched = 1;
+    *fall = fvdeg__guard_improve(nw, *fall);
+    return FVDEG_OK;
+}
+
 static const struct fvdeg__safeguards fvdeg__guard_all = {
-    fvdeg__guard_begin,   fvdeg__guard_confine, fvdeg__guard_evaluate, fvdeg__guard_update,
-    fvdeg__guard_improve, fvdeg__guard_shift,   fvdeg__guard_blame};
+    fvdeg__guard_begin, fvdeg__guard_confine, fvdeg__guard_evaluate, fvdeg__guard_update,
+    fvdeg__guard_step,  fvdeg__guard_shift,   fvdeg__guard_blame};
 
 // >>time ==========================================================================================
 // One loop steps every model with every method, lands on goals and jumps, cuts steps that fail, and

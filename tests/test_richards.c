@@ -163,6 +163,65 @@ static void different_limits_meet_at_a_node(void) {
     fvdeg_free(s), fvdeg_mesh_free(mesh);
 }
 
+// In a full soil with no storage and no held head, the Jacobian is singular. It dries, drains, or comes to pond.
+static void full_soil_finds_its_level(void) {
+    fvdeg_moisture (*const models[])(const fvdeg_soil *, real) = {fvdeg_van_genuchten, fvdeg_brooks_corey,
+                                                                  fvdeg_gardner};
+    const struct {
+        fvdeg_condition bottom;
+        real rain, head;
+    } runs[] = {{FVDEG_CLOSED, -0.5, 0}, {FVDEG_OUTFLOW, 0, 5}, {FVDEG_OUTFLOW, 1, 0}, {FVDEG_CLOSED, 1, 0}};
+    for (int n = 0; n < 48; n++) {
+        const int k = n % 4, dim = 1 + n / 4 % 2;
+        const fvdeg_boundary sides[] = {
+            {.tag = 2 * dim - 1, .condition = runs[k].bottom},
+            {.tag = 2 * dim, .condition = FVDEG_INFLOW, .data.value = runs[k].rain, .limit = {-10000, 8}}};
+        fvdeg_mesh *mesh =
+            fvdeg_mesh_box(&(fvdeg_box){.hi = {100, 100}, .cells = {5, 7 * (dim - 1)}, .grading = {5}}, NULL);
+        fvdeg_problem p = {.mesh = mesh,
+                           .material.soil = SOIL(0.067, 0.45, 0.02, 1.41, 10.8),
+                           .initial.value = runs[k].head,
+                           .boundaries = sides,
+                           .boundary_count = 2,
+                           .time.step = n / 8 % 2 ? 0.05 : 0};
+        fvdeg_solver *s;
+        soil_result r;
+        p.material.soil.model = models[n / 16];
+        s = make(&p), r = soil_run(s, 1);
+        r.gain /= dim == 2 ? 100 : 1;
+        CHECK(r.count.cut_steps == 0 && r.balance < TOL(1e-12, 100));
+        if (k == 0) CLOSE(r.gain, -0.5, TOL(1e-10, 1000));
+        else if (k == 3) CLOSE(r.max, 108, TOL(1e-9, 1000)); // hydrostatic under the pond
+        else CHECK(r.gain < -1 && r.gain > -10.8 && r.min < 0);
+        fvdeg_free(s), fvdeg_mesh_free(mesh);
+    }
+}
+
+// The sand below fills up, and the loam above does not feel its head until that has risen far.
+static void buried_layer_fills_up(void) {
+    const fvdeg_material loam = {.tag = 1, .soil = SOIL(0.078, 0.43, 0.036, 1.56, 25)};
+    fvdeg_mesh *mesh = fvdeg_mesh_box(&(fvdeg_box){.hi = {100, 100}, .cells = {3, 3}, .grading = {0.1, 0.1}}, NULL);
+    fvdeg_problem p = {
+        .mesh = mesh,
+        .material.soil = SOIL(0.045, 0.43, 0.145, 1.68, 712),
+        .materials = &loam,
+        .material_count = 1,
+        .initial.value = -1000,
+        .boundaries =
+            &(fvdeg_boundary){.name = "ymax", .condition = FVDEG_INFLOW, .data.value = 100, .limit = {-FVDEG_INF, 2}},
+        .boundary_count = 1};
+    fvdeg_mesh_tag_region(mesh, 1, NULL, in_box, (double[]){0, 100, 50, 100}, NULL);
+    p.material.soil.model = fvdeg_brooks_corey;
+    for (int steps = 10; steps <= 40; steps += 3) {
+        fvdeg_solver *s = (p.time.step = (real)10 / (real)steps, make(&p));
+        soil_result r = soil_run(s, 10);
+        CHECK(r.count.cut_steps == 0 || sizeof(real) < sizeof(double));
+        CLOSE(r.max, 102, TOL(1e-9, 1000));
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
 int main(int argc, char **argv) {
     RUN(layered_column_ponds_on_the_fine_soil);
     RUN(layered_section_gains_its_inflow);
@@ -174,5 +233,7 @@ int main(int argc, char **argv) {
     RUN(dam_has_a_seepage_face);
     RUN(surface_follows_the_weather);
     RUN(different_limits_meet_at_a_node);
+    RUN(full_soil_finds_its_level);
+    RUN(buried_layer_fills_up);
     return check_report();
 }
