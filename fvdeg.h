@@ -8814,6 +8814,10 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
     return 1;
 }
 
+// The error that an adaptive step may keep after so many iterations. A solve that needs a second is often dragging a
+// degenerate front along, one node at a time, and then its residual understates how far the front lags.
+static inline fvdeg_real fvdeg__newton_slack(int iterations) { return iterations > 1 ? FVDEG__R(0.1) : 1; }
+
 // A residual at the level of rounding can hide a smooth error that is larger by the condition number,
 // and which one more step removes. So a guess is taken as it is only if it has next to no residual,
 // and a steady state must pass twice. Once the residual stops falling, more noise is allowed: a flux
@@ -8824,7 +8828,8 @@ static int fvdeg__newton_is_done(fvdeg__newton *nw) {
     int is_late = nw->stale >= FVDEG__PATIENCE / 2; // the residual may then go round in a cycle
     int stalled = nw->stale >= 2 && nw->fall < 4 && (is_late || nw->fall > FVDEG__R(0.25));
     sys->noise = 0;
-    nw->is_rough = FVDEG__FULL && nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) && nw->error < 1;
+    nw->is_rough = FVDEG__FULL && nw->enough > 0 && nw->total_fall < FVDEG__R(0.5) &&
+                   nw->error < fvdeg__newton_slack(nw->iteration);
     if (nw->is_rough) return 1;
     if (stalled) noise = 128 * FVDEG__EPS;
     if (stalled && is_late) sys->noise = noise = fvdeg__max(FVDEG__ROOT_EPS / 16, sys->laws ? sys->laws->tolerance : 0);
@@ -8887,7 +8892,8 @@ static fvdeg_status fvdeg__newton_direction(fvdeg__newton *nw, fvdeg_error *err)
     fvdeg__system *sys = nw->sys;
     fvdeg_real tolerance = FVDEG__R(1e-6);
     if (FVDEG__FULL && nw->enough > 0) // what a looser solve leaves shows in the step's error, and shortens the next
-        tolerance = fvdeg__clamp(FVDEG__R(0.35) / nw->error, FVDEG__R(1e-6), FVDEG__R(0.2));
+        tolerance = fvdeg__clamp(FVDEG__R(0.35) * fvdeg__newton_slack(nw->iteration + 1) / nw->error, FVDEG__R(1e-6),
+                                 FVDEG__R(0.2));
     for (fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++)
         each->old_norm = each->norm, each->old_size = each->size, each->old_defect = each->defect;
     memcpy(nw->base, nw->w, (size_t)sys->rows * sizeof *nw->w);

@@ -36,6 +36,10 @@ static int audit_step(fvdeg_solver *s, void *user) {
 }
 
 // A box that is carried round: unlimited methods of second order ring at its edges.
+// Newton's method moves a degenerate front by one node per iteration. Stopping it early would leave the front behind,
+// with an error of 7e-3.
+static void a_front_keeps_up_on_a_fine_mesh(void) { CHECK(barenblatt_error(1, 4000, (fvdeg_stepping){0}) < 1e-3); }
+
 static void every_method_keeps_the_bounds(void) {
     const fvdeg_stepping times[] = {{.tolerance = 1e-2},
                                     {.tolerance = 1e-4},
@@ -208,6 +212,7 @@ static void explicit_and_implicit_agree_across_materials(void) {
 int main(int argc, char **argv) {
     RUN(methods_have_their_orders);
     RUN(error_follows_the_tolerance);
+    RUN(a_front_keeps_up_on_a_fine_mesh);
     RUN(every_method_keeps_the_bounds);
     RUN(steps_land_on_jumps_and_goals);
     RUN(goals_may_be_a_rounding_behind_but_not_nested);
