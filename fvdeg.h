@@ -117,7 +117,9 @@ TIME
    that is short or very local can still be stepped over, as can one in the velocity or in a system's own callbacks:
    list sudden changes in time.jumps, or set time.max_step.
 
-   fvdeg_steady needs no good guess. If nothing fixes the level of u, the state keeps the mass that it has.
+   fvdeg_steady needs no good guess. If nothing fixes the level of u, the state keeps the mass that it has. A system
+   that only creeps to its rest, as a phase does whose mobility vanishes, is taken to be there when the longest steps
+   that can be solved move under 1e-3 of it. For two-phase flow the search can fail; then advance to a late time.
 
    Between calls, and in time.on_step, you may change whatever your callbacks read, or use fvdeg_set_values,
    fvdeg_set_boundary and fvdeg_set_material. Prefer those for a sudden change, as they also restart the method.
@@ -8409,7 +8411,7 @@ static void fvdeg__two_by_total(const fvdeg__two *two, const fvdeg__wetness *con
     g[0][1] += at[0]->phi[1], g[0][3] -= at[1]->phi[1];
     if (k0[0] + k1[0] > 0)
         g[0][1 + 2 * top] += sink * (1 - part) * (1 - part) * k0[1], g[0][3 - 2 * top] += sink * part * part * k1[1];
-    g[0][5] += at[0]->phi[0], total[5] += at[0]->phi[0];
+    g[0][5] += at[0]->phi[0], total[5] += at[0]->phi[0] + fvdeg__abs(total[0]);
     for (int j = 0; j < 5; j++) total[j] -= g[0][j];
 }
 
@@ -8433,6 +8435,7 @@ static void fvdeg__two_face(fvdeg__system *sys, const fvdeg_real *u, int face) {
             fvdeg_real total = g[0][j] + g[1][j];
             g[0][j] = at[0]->f[0] * total + (j == 1 ? at[0]->f[1] * flow : 0), g[1][j] = total - g[0][j];
         }
+        g[1][5] += fvdeg__abs(flow);
     }
     for (int i = 0; i < 2; i++) fvdeg__species_add_flux(sys, 2, face, i, ab, coupling, g[i][0], g[i] + 1, g[i][5]);
 }
@@ -8449,6 +8452,8 @@ static void fvdeg__two_inject(fvdeg__system *sys, const fvdeg_real *u, int node,
         fvdeg_real slope[2] = {share * flow[1] + turn, share * flow[2]};
         sys->each[i].produced -= fvdeg__species_add_loss(sys, 2, node, i, u + 2 * node, -1, share * flow[0], slope);
     }
+    // Phase 1 gets the rest, and so the rounding of the whole.
+    sys->size[2 * node + 1] += fvdeg__abs(flow[0]), sys->each[1].held_size += fvdeg__abs(flow[0]);
 }
 
 // The entry for p on the patch of a term, if that is FVDEG_OUTFLOW and p has one.
@@ -10830,46 +10835,76 @@ static fvdeg_status fvdeg__time_try(fvdeg_solver *s, fvdeg_real sigma, int most,
     return fvdeg__time_solve(s, most, err);
 }
 
-// Takes Euler steps that grow tenfold while they succeed. They keep the mass of a closed domain.
-static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_error *err) {
+// A search for the steady state by long steps.
+typedef struct {
+    fvdeg_real norm;         // the steady residual after the last step, relative
+    fvdeg_real sigma, moved; // of the longest step so far; the largest share of a species that it moved
+    fvdeg_real since;        // that share, with those of all later steps
+    int passes, slowing;     // steps that ended at rest; the latest longest steps that moved less than the one before
+} fvdeg__march;
+
+// Accepts the step that was solved. Returns whether the state is at rest: twice after a long step, the steady
+// residual is at rounding, or near it and falls no further.
+static int fvdeg__time_stride(fvdeg_solver *s, fvdeg__march *march) {
     fvdeg__system *sys = &s->sys;
-    fvdeg__newton *nw = &s->newton;
-    fvdeg_status status = FVDEG_OK;
-    fvdeg_real last = FVDEG_INF;
-    sys->count.continuations++;
-    for (int step = 0, failures = 0, passes = 0; step < 300 && failures < 40 && sigma > FVDEG__TINY; step++) {
-        fvdeg_real norm = 0;
-        int is_long = 1;
-        status = fvdeg__time_try(s, sigma, 30, err);
-        failures += status != FVDEG_OK;
-        sigma *= status ? 8 : nw->iteration > 15 ? FVDEG__R(0.5) : FVDEG__R(0.1);
-        if (status) continue;
-        fvdeg__time_adopt(s);
-        sys->sigma = 0;
-        fvdeg__models_evaluate(sys, nw->w);
-        // At rest if, twice after a long step, the steady residual is at rounding, or near it and falls no further.
-        for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
-            norm += each->norm / (each->size + FVDEG__TINY);
-            is_long &= each->norm == 0 || sigma * each->amount < FVDEG__R(1e-6) * each->size;
-        }
-        if (norm == 0) return FVDEG_OK;
-        if (is_long && fvdeg__newton_is_balanced(sys, 8) &&
-            (norm > last / 2 ? fvdeg__newton_is_near(nw) : fvdeg__newton_open_row(sys, 0, 4 * FVDEG__EPS) < 0) &&
-            passes++)
-            return FVDEG_OK;
-        last = norm;
+    const fvdeg_real sigma = sys->sigma, last = march->norm;
+    fvdeg_real moved = 0;
+    int is_long = 1;
+    for (int k = 0; k < sys->species; k++) {
+        fvdeg_real sum = 0, *peak = &sys->each[k].peak;
+        for (int i = k; i < sys->rows; i += sys->species) sum += fvdeg__abs(sys->stored[i] - sys->before[i]);
+        if (!sys->laws) *peak = fvdeg__max(*peak, sys->each[k].amount);
+        moved = fvdeg__max(moved, sum / (*peak + FVDEG__TINY));
     }
+    if (sigma < march->sigma) {
+        march->slowing = moved < march->moved ? march->slowing + 1 : 0;
+        march->sigma = sigma, march->moved = moved, march->since = 0;
+    }
+    march->since += moved;
+    fvdeg__time_adopt(s);
+    sys->sigma = march->norm = 0;
+    fvdeg__models_evaluate(sys, s->newton.w);
+    for (const fvdeg__species *each = sys->each; each < sys->each + sys->species; each++) {
+        march->norm += each->norm / (each->size + FVDEG__TINY);
+        is_long &= each->norm == 0 || sigma * each->amount < FVDEG__R(1e-5) * each->size;
+    }
+    if (march->norm == 0) return 1;
+    if (!is_long || !fvdeg__newton_is_balanced(sys, 8)) return 0;
+    return (march->norm > last / 2 ? fvdeg__newton_is_near(&s->newton)
+                                   : fvdeg__newton_open_row(sys, 0, 4 * FVDEG__EPS) < 0) &&
+           march->passes++;
+}
+
+// Says why the search has failed; status is that of its last step.
+static fvdeg_status fvdeg__time_no_rest(const fvdeg__species *each, fvdeg_status status, fvdeg_error *err) {
     // Laws that overflow are not to blame for a state that has run away.
-    if (fvdeg__max(sys->each->seen.hi, -sys->each->seen.lo) >
-        fvdeg__sqrt(fvdeg__sqrt(FVDEG__HUGE)) *
-            (1 + fvdeg__max(sys->each->before_steady.hi, -sys->each->before_steady.lo)))
+    if (fvdeg__max(each->seen.hi, -each->seen.lo) >
+        fvdeg__sqrt(fvdeg__sqrt(FVDEG__HUGE)) * (1 + fvdeg__max(each->before_steady.hi, -each->before_steady.lo)))
         status = FVDEG_OK;
     if (status == FVDEG_BAD_LAW || !err) return status ? status : FVDEG_NO_STEADY_STATE;
     if (status) return FVDEG__FAIL(err, FVDEG_NO_STEADY_STATE, "no steady state was found: %s", err->text);
     return FVDEG__FAIL(
         err, FVDEG_NO_STEADY_STATE,
-        "no steady state was found: however long the steps, %s goes on changing (it has spanned %g to %g)",
-        sys->each->name, fvdeg__g(sys->each->seen.lo), fvdeg__g(sys->each->seen.hi));
+        "no steady state was found: however long the steps, %s goes on changing (it has spanned %g to %g)", each->name,
+        fvdeg__g(each->seen.lo), fvdeg__g(each->seen.hi));
+}
+
+// Takes Euler steps that grow tenfold while they succeed. They keep the mass of a closed domain. Where a mobility
+// vanishes, a system creeps to its rest, and rounding ends the growth of the steps before it is there. It is then near
+// enough if ever longer steps have moved ever less, and next to nothing from the longest on.
+static fvdeg_status fvdeg__time_march(fvdeg_solver *s, fvdeg_real sigma, fvdeg_error *err) {
+    fvdeg__march march = {FVDEG_INF, FVDEG_INF, 0, 0, 0, 0};
+    fvdeg_status status = FVDEG_OK;
+    s->sys.count.continuations++;
+    for (int step = 0, failures = 0; step < 300 && failures < 40 && sigma > FVDEG__TINY; step++) {
+        status = fvdeg__time_try(s, sigma, 30, err);
+        failures += status != FVDEG_OK;
+        sigma *= status ? 8 : s->newton.iteration > 15 ? FVDEG__R(0.5) : FVDEG__R(0.1);
+        if (status) continue;
+        if (fvdeg__time_stride(s, &march)) return FVDEG_OK;
+        if (!s->sys.laws && failures >= 20 && march.slowing >= 2 && march.since < FVDEG__R(1e-3)) return FVDEG_OK;
+    }
+    return fvdeg__time_no_rest(s->sys.each, status, err);
 }
 
 static fvdeg_status fvdeg__time_find_steady(fvdeg_solver *s, fvdeg_error *err) {

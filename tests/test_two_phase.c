@@ -205,6 +205,26 @@ static void capillary_fringe(void) {
     fvdeg_mesh_free(mesh);
 }
 
+// The last of the oil leaves ever more slowly, and in the end Darcy's law holds for the water alone.
+static void steady_flood_leaves_only_water(void) {
+    const fvdeg_well wells[] = {{.rate.value = 0.2}, {.x = {1}, .rate.value = -0.2}};
+    fvdeg_mesh *mesh = line(0, 1, 20);
+    BOTH_SCHEMES {
+        fvdeg_two_phase flow = {.phase = {{.kr = fvdeg_power(4)}, {.kr = fvdeg_power(3), .viscosity = 10}},
+                                .wells = wells,
+                                .well_count = 2,
+                                .global_pressure = scheme};
+        fvdeg_solver *s =
+            make(&(fvdeg_problem){.mesh = mesh, .model = fvdeg_two_phase_model(&flow), .initial.value = 0.5});
+        fvdeg_error err;
+        succeeded(fvdeg_steady(s, &err), &err);
+        NEAR(fvdeg_mass_balance(s, 0).mass, 1, 4 * cbrt(100 * EPS));
+        CLOSE(at(s, 0, 0, 1) - at(s, 1, 0, 1), 0.2, 16 * cbrt(100 * EPS));
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
 // Dry rock, whose capillary pressure is infinite, soaks up an amount that grows as the root of time.
 // Four times the time is the same as half the cell size, so the schemes come closer as it goes on.
 static void imbibition_into_dry_rock(void) {
@@ -377,6 +397,7 @@ int main(int argc, char **argv) {
     RUN(buckley_leverett);
     RUN(few_steps_are_taken_again);
     RUN(capillary_fringe);
+    RUN(steady_flood_leaves_only_water);
     RUN(imbibition_into_dry_rock);
     RUN(well_index_gives_the_rate);
     RUN(slopes_and_rates);
