@@ -625,6 +625,7 @@ typedef struct fvdeg_problem {
     int cell_tensor_size;            // 1 (the default) entry, the diagonal, or all dimension^2
     const fvdeg_real *cell_porosity; // borrowed: per mesh cell, a factor on the storage term
     int cell_means;                  // nonzero: initial and source are averaged over each volume, not sampled
+    int steady_sources;              // nonzero: no material's source ever changes, so each is taken once
     fvdeg_model model;               // unset: the scalar equation
 
     fvdeg_volumes_fn *volumes;      // null: chosen to suit the mesh and the tensors
@@ -5185,25 +5186,35 @@ FVDEG_API const struct fvdeg__volumes_kind *fvdeg_cells(void) {
 
 // -- Means of a field, and the quality report.
 
-// Adds the field's integral over a cone to sum[0] and its measure to sum[1]. The rule takes the
-// midpoints of 4^dim parts: it suits data with jumps, and stays within their range.
-static void fvdeg__volumes_integrate(const fvdeg__volumes *v, const fvdeg__cell *c, const fvdeg__piece *piece,
-                                     const fvdeg_real *apex, const fvdeg_field *field, fvdeg_real t,
-                                     fvdeg_real sum[2]) {
-    fvdeg_real measure = fvdeg__abs(fvdeg__volumes_cone(v, c, piece, apex));
-    int points = v->dim == 1 ? 16 : v->dim == 2 ? 16 : 8, per_axis = v->dim == 1 ? 16 : v->dim == 2 ? 4 : 2;
-    for (int k = 0; k < points; k++) {
-        fvdeg_real x[3], e[3], reach = 1;
-        memcpy(x, apex, sizeof x);
-        for (int d = 0, digits = k; d < v->dim; d++, digits /= per_axis) {
+// The midpoints of 16 equal parts of a cone, or 8 in 3D: a rule that suits data with jumps, and stays within their
+// range. Point k lies reach[k][0] of the way from the apex to the base's first corner, then on along its edges.
+typedef struct {
+    int points;
+    fvdeg_real reach[16][3];
+} fvdeg__rule;
+
+static void fvdeg__volumes_rule(int dim, fvdeg__rule *rule) {
+    const int per_axis = dim == 1 ? 16 : dim == 2 ? 4 : 2;
+    rule->points = dim < 3 ? 16 : 8;
+    for (int k = 0; k < rule->points; k++)
+        for (int d = 0, digits = k; d < dim; d++, digits /= per_axis) {
             // The centroid of a slice of equal measure of a cone of dimension m.
-            fvdeg_real m = (fvdeg_real)(v->dim - d), n = (fvdeg_real)per_axis, j = (fvdeg_real)(digits % per_axis);
+            fvdeg_real m = (fvdeg_real)(dim - d), n = (fvdeg_real)per_axis, j = (fvdeg_real)(digits % per_axis);
             fvdeg_real outer = fvdeg__exp(fvdeg__log((j + 1) / n) * (m + 1) / m);
             fvdeg_real inner = j > 0 ? fvdeg__exp(fvdeg__log(j / n) * (m + 1) / m) : 0;
-            reach *= n * m / (m + 1) * (outer - inner);
-            fvdeg__minus(piece->p[d], d ? piece->p[d - 1] : apex, e);
-            fvdeg__shift(x, reach, e);
+            rule->reach[k][d] = (d ? rule->reach[k][d - 1] : 1) * (n * m / (m + 1) * (outer - inner));
         }
+}
+
+// Adds the field's integral over a cone to sum[0] and its measure to sum[1], both times the number of points.
+static void fvdeg__volumes_integrate(const fvdeg__volumes *v, const fvdeg__cell *c, const fvdeg__piece *piece,
+                                     const fvdeg_real *apex, const fvdeg__rule *rule, const fvdeg_field *field,
+                                     fvdeg_real t, fvdeg_real sum[2]) {
+    fvdeg_real measure = fvdeg__abs(fvdeg__volumes_cone(v, c, piece, apex)), e[3][3], x[3];
+    for (int d = 0; d < v->dim; d++) fvdeg__minus(piece->p[d], d ? piece->p[d - 1] : apex, e[d]);
+    for (int k = 0; k < rule->points && measure > 0; k++) {
+        memcpy(x, apex, sizeof x);
+        for (int d = 0; d < v->dim; d++) fvdeg__shift(x, rule->reach[k][d], e[d]);
         fvdeg__shift(x, 1, c->origin);
         sum[0] += measure * fvdeg__field_at(field, x, t);
         sum[1] += measure;
@@ -5215,6 +5226,8 @@ static void fvdeg__volumes_integrate(const fvdeg__volumes *v, const fvdeg__cell 
 static void fvdeg__volumes_means(const fvdeg__volumes *v, const fvdeg_field *field, int material, fvdeg_real t,
                                  fvdeg_real *sums) {
     fvdeg__cell c;
+    fvdeg__rule rule;
+    fvdeg__volumes_rule(v->dim, &rule);
     memset(sums, 0, 2 * (size_t)v->nodes * sizeof *sums);
     for (int cell = 0; cell < v->mesh->cells; cell++) {
         int by_sides = v->kind->in_cells || v->dim == 1, local[4];
@@ -5225,7 +5238,7 @@ static void fvdeg__volumes_means(const fvdeg__volumes *v, const fvdeg_field *fie
             for (int k = 0; k < c.pieces; k++) {
                 int corner = by_sides ? local[0] : c.ends[c.piece[k].face][side], node = c.vertex[corner];
                 if (v->vertex_node) node = v->vertex_node[node];
-                fvdeg__volumes_integrate(v, &c, &c.piece[k], by_sides ? c.mean : c.x[corner], field, t,
+                fvdeg__volumes_integrate(v, &c, &c.piece[k], by_sides ? c.mean : c.x[corner], &rule, field, t,
                                          sums + 2 * (v->kind->in_cells ? cell : node));
             }
         }
@@ -7192,6 +7205,8 @@ typedef struct fvdeg__system {
     int monotone;
     const char *flux_name;
     int all_nodes[4], all_rows[4], all_faces[4];
+    fvdeg_real *sources; // null, or the materials' sources per site and volume
+    int knows_sources;   // and these need not be taken again
     fvdeg_counters count;
     fvdeg_matrix jacobian;
     fvdeg__volumes v;
@@ -7782,6 +7797,38 @@ static fvdeg_status fvdeg__models_field(const fvdeg__system *sys, const fvdeg_fi
                        fvdeg__g(sys->t));
 }
 
+// Writes a field at each site of one material (-1: all): its mean if there is room in sums to take that.
+static fvdeg_status fvdeg__models_sample(const fvdeg__system *sys, const fvdeg_field *field, const char *name, int m,
+                                         fvdeg_real *sums, fvdeg_real *values, fvdeg_error *err) {
+    const fvdeg__volumes *v = &sys->v;
+    if (sums && field->fn) fvdeg__volumes_means(v, field, m, sys->t, sums);
+    for (int s = 0; s < v->sites; s++)
+        if (m < 0 || (v->material[s] == m && v->volume[s] != 0))
+            FVDEG__TRY(fvdeg__models_field(sys, field, sums, name, fvdeg__volumes_node(v, s), &values[s], err));
+    return FVDEG_OK;
+}
+
+// Fills sys->sources, unless they are steady and known.
+static fvdeg_status fvdeg__models_sources(fvdeg__system *sys, fvdeg_real *sums, fvdeg_error *err) {
+    for (int m = 0; m <= sys->problem.material_count && !sys->knows_sources; m++) {
+        const fvdeg_field *source = &fvdeg__volumes_material(&sys->problem, m)->source;
+        FVDEG__TRY(
+            fvdeg__models_in_material(m, fvdeg__models_sample(sys, source, "source", m, sums, sys->sources, err), err));
+    }
+    sys->knows_sources = sys->problem.steady_sources;
+    return FVDEG_OK;
+}
+
+// In place of the next one, for steady sources.
+static fvdeg_status fvdeg__models_steady_prepare(fvdeg__system *sys, fvdeg_error *err) {
+    const fvdeg__volumes *v = &sys->v;
+    FVDEG__TRY(fvdeg__models_sources(sys, ((const fvdeg__scalar *)sys->model)->sums, err));
+    for (int m = 0; m <= sys->problem.material_count; m++) sys->changed |= sys->laws[m].material->reaction.fn != NULL;
+    for (int s = 0; sys->load && s < v->sites; s++)
+        sys->load[fvdeg__volumes_node(v, s)] += sys->sources[s] * v->volume[s];
+    return FVDEG_OK;
+}
+
 static fvdeg_status fvdeg__models_scalar_prepare(fvdeg__system *sys, fvdeg_error *err) {
     const fvdeg__scalar *scalar = (const fvdeg__scalar *)sys->model;
     const fvdeg__volumes *v = &sys->v;
@@ -7920,17 +7967,6 @@ FVDEG__INLINE void fvdeg__species_add_flux(fvdeg__system *sys, int n, int face, 
     size = fvdeg__abs(weight) * (size + fvdeg__abs(g));
     sys->r[a] += weight * g, sys->r[b] -= weight * g, sys->size[a] += size, sys->size[b] += size;
     if (sys->record && face < v->own_faces && k == sys->record_species) sys->record[face] = weight * g;
-}
-
-// Writes a field at each site of one material (-1: all): its mean if there is room in sums to take that.
-static fvdeg_status fvdeg__species_sample(const fvdeg__system *sys, const fvdeg_field *field, const char *name, int m,
-                                          fvdeg_real *sums, fvdeg_real *values, fvdeg_error *err) {
-    const fvdeg__volumes *v = &sys->v;
-    if (sums && field->fn) fvdeg__volumes_means(v, field, m, sys->t, sums);
-    for (int s = 0; s < v->sites; s++)
-        if (m < 0 || v->material[s] == m)
-            FVDEG__TRY(fvdeg__models_field(sys, field, sums, name, fvdeg__volumes_node(v, s), &values[s], err));
-    return FVDEG_OK;
 }
 
 // -- Callbacks.
@@ -8125,7 +8161,7 @@ static fvdeg_status fvdeg__species_prepare(fvdeg__system *sys, fvdeg_error *err)
     for (int k = 0, n = sys->species; k < n; k++) {
         const fvdeg_field *source = &c->d.unknowns[k].source;
         if (!source->fn && source->value == 0) continue;
-        FVDEG__TRY(fvdeg__species_sample(sys, source, "source", -1, c->sums, c->field, err));
+        FVDEG__TRY(fvdeg__models_sample(sys, source, "source", -1, c->sums, c->field, err));
         for (int s = 0; s < sys->v.sites; s++)
             if (c->lives[(size_t)s * (size_t)n + (size_t)k])
                 sys->load[fvdeg__volumes_node(&sys->v, s) * n + k] += sys->v.volume[s] * c->field[s];
@@ -8173,7 +8209,7 @@ static fvdeg_status fvdeg__species_settle(fvdeg__system *sys, int k, fvdeg__pool
     fvdeg__text_put(&name, unknown->name ? unknown->name : "u", length);
     if (!unknown->name) fvdeg__text_integer(&name, 0, (size_t)k);
     sys->varies |= unknown->source.fn != NULL;
-    FVDEG__TRY(fvdeg__species_sample(sys, &unknown->initial, "initial", -1, c->sums, c->field, err));
+    FVDEG__TRY(fvdeg__models_sample(sys, &unknown->initial, "initial", -1, c->sums, c->field, err));
     for (int s = 0; s < sys->v.sites; s++) {
         int lives = !unknown->regions;
         for (int i = 0; i < unknown->region_count; i++) lives |= unknown->regions[i] == sys->v.tag[s];
@@ -8544,11 +8580,9 @@ static void fvdeg__two_assemble(fvdeg__system *sys, const fvdeg_real *u) {
 static fvdeg_status fvdeg__two_rates(fvdeg__system *sys, fvdeg__sum sum[3], fvdeg_error *err) {
     fvdeg__two *two = (fvdeg__two *)sys->model;
     const fvdeg__volumes *v = &sys->v;
-    for (int m = 0; m <= sys->problem.material_count; m++)
-        FVDEG__TRY(fvdeg__species_sample(sys, &fvdeg__volumes_material(&sys->problem, m)->source, "source", m,
-                                         two->sums, two->source, err));
+    FVDEG__TRY(fvdeg__models_sources(sys, two->sums, err));
     for (int s = 0; s < v->sites; s++)
-        two->source[s] *= v->volume[s], fvdeg__add(&sum[two->source[s] < 0], two->source[s]);
+        two->source[s] = sys->sources[s] * v->volume[s], fvdeg__add(&sum[two->source[s] < 0], two->source[s]);
     sum[2] = sum[1];
     for (int node = 0; node < v->nodes; node++)
         two->open[node] = 0, two->given[node] = sys->load[2 * node] + sys->load[2 * node + 1];
@@ -8700,7 +8734,7 @@ static fvdeg_status fvdeg__two_create(fvdeg__system *sys, fvdeg__pool *pool, fvd
     two->d = *(const fvdeg_two_phase *)sys->problem.model.description;
     two->at = FVDEG__TAKE(pool, fvdeg__wetness, v->nodes);
     two->given = FVDEG__TAKE(pool, fvdeg_real, v->nodes), two->open = FVDEG__TAKE(pool, fvdeg_real, v->nodes);
-    two->source = FVDEG__TAKE(pool, fvdeg_real, v->sites);
+    two->source = FVDEG__TAKE(pool, fvdeg_real, v->sites), sys->sources = FVDEG__TAKE(pool, fvdeg_real, v->sites);
     two->partner = FVDEG__TAKE(pool, int, v->patches);
     two->bore = FVDEG__TAKE(pool, fvdeg__bore, two->d.well_count);
     if (sys->problem.cell_means) two->sums = FVDEG__TAKE_EACH(pool, fvdeg_real, v->nodes, 2);
@@ -8719,7 +8753,7 @@ static fvdeg_status fvdeg__two_create(fvdeg__system *sys, fvdeg__pool *pool, fvd
     two->table = table, two->f = fvdeg__two_share(two, two->d.impurity);
     for (int i = 0; i < two->d.well_count; i++) FVDEG__TRY(fvdeg__two_drill(sys, i, &guess, err));
     for (int p = 0; p < v->patches; p++) FVDEG__TRY(fvdeg__two_pair(sys, &v->patch[p], &guess, err));
-    FVDEG__TRY(fvdeg__species_sample(sys, &sys->problem.initial, "initial", -1, two->sums, two->source, err));
+    FVDEG__TRY(fvdeg__models_sample(sys, &sys->problem.initial, "initial", -1, two->sums, two->source, err));
     for (int s = 0; s < v->sites; s++) pores += v->capacity[s], volume += v->volume[s];
     sys->each[0].trace = sys->each[1].trace = pores / volume / 100;
     for (int node = 0; node < v->nodes; node++)
@@ -11165,6 +11199,7 @@ static void fvdeg__solver_set_ranges(fvdeg__system *sys) {
 // After a change from outside: nothing that was learnt before holds.
 static void fvdeg__solver_restart(fvdeg_solver *s) {
     s->in_step = 0, s->is_fresh = 1, s->sys.changed = 1;
+    if (FVDEG__FULL) s->sys.knows_sources = 0;
     if (s->newton.guard) ((fvdeg__guard *)s->newton.guard)->is_ready = 0;
     if (s->sys.laws) fvdeg__solver_set_ranges(&s->sys);
 }
@@ -11596,6 +11631,8 @@ static fvdeg_status fvdeg__solver_finish(fvdeg_solver *s, fvdeg_error *err) {
         guard->is_awake = guard->is_alive ? guard->is_alive + sys->v.nodes : NULL;
         guard->item = FVDEG__TAKE(&s->pool, int, 2 * sys->v.faces + sys->v.sites + sys->terms);
     }
+    if (guard && sys->problem.steady_sources)
+        sys->sources = FVDEG__TAKE(&s->pool, fvdeg_real, sys->v.sites), sys->add_sources = fvdeg__models_steady_prepare;
     s->newton.anchor = s->spare, s->newton.carry_on = fvdeg__newton_continue;
     FVDEG__TRY(fvdeg__solver_spread(s, err));
     // Data may be singular at the very start, where no implicit step looks at them.

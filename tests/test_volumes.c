@@ -276,6 +276,35 @@ static void cell_means_weigh_rough_data(void) {
     }
 }
 
+static real counted_slab(const real *x, real t, void *calls) { return ++*(long *)calls, slab(x, t, NULL); }
+
+// A steady source gives the same result for fewer calls, and a new material brings its own.
+static void steady_sources_are_taken_once(void) {
+    fvdeg_mesh *mesh = cube(2, 6);
+    for (int means = 0; means < 2; means++) {
+        double mass[2], middle[2];
+        long calls[2] = {0, 0};
+        for (int steady = 0; steady < 2; steady++) {
+            fvdeg_problem p = {
+                .mesh = mesh,
+                .material = {.phi = fvdeg_power(2), .source = {.fn = counted_slab, .user = &calls[steady]}},
+                .cell_means = means,
+                .steady_sources = steady,
+                .time.step = 0.1};
+            fvdeg_solver *s = make(&p);
+            advance(s, 1);
+            mass[steady] = fvdeg_mass_balance(s, 0).mass, middle[steady] = fvdeg_values(s)[24];
+            p.material.source = (fvdeg_field){.value = 2};
+            CHECK(fvdeg_set_material(s, -1, &p.material, NULL) == FVDEG_OK);
+            if (advance(s, 2)) CLOSE(fvdeg_mass_balance(s, 0).mass - mass[steady], 2, TOL(1e-10, 100));
+            fvdeg_free(s);
+        }
+        CLOSE(mass[1], mass[0], TOL(1e-10, 100)), CLOSE(middle[1], middle[0], TOL(1e-9, 1000));
+        CHECK(calls[0] == 11 * calls[1]);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
 static void whirl_field(const real *x, real t, real *q, void *user) {
     (void)t, (void)user;
     q[0] = 10 * (x[0] - x[0] * x[0]) * (1 - 2 * x[1]), q[1] = -10 * (x[1] - x[1] * x[1]) * (1 - 2 * x[0]);
@@ -383,6 +412,7 @@ int main(int argc, char **argv) {
     RUN(periodic_boxes_wrap_round);
     RUN(point_source_gives_the_fundamental_solution);
     RUN(cell_means_weigh_rough_data);
+    RUN(steady_sources_are_taken_once);
     RUN(velocities_agree_and_are_free_of_divergence);
     RUN(flow_is_integrated_over_the_true_faces);
     RUN(unfit_volumes_are_refused_unless_insisted_on);

@@ -105,6 +105,7 @@ static void read_sources(setup *s, int region, const section *own, fvdeg_materia
         loss = setup_formula(s, &net, any);
     } else {
         m->source = setup_field(s, source);
+        if (source && formula_uses(value_formula(source, any)) & USES_T) s->problem.steady_sources = 0;
     }
     if (loss && (formula_uses(loss) || formula_constant(loss) != 0)) m->reaction = setup_rate(loss);
     if (!demand) return;
@@ -131,6 +132,7 @@ static fvdeg_material read_material(setup *s, int region) {
 void setup_materials(setup *s) {
     fvdeg_material *materials = TAKE(fvdeg_material, s->region_count);
     int covered = s->region_count > 0;
+    s->problem.steady_sources = 1;
     for (int i = 0; i < s->region_count; i++) materials[i] = read_material(s, i);
     for (int c = 0; covered && c < s->shape.cells; c++) covered = region_of_cell(s, c) >= 0;
     s->problem.material = covered ? materials[0] : read_material(s, -1);

@@ -183,7 +183,7 @@ FIELDS(fvdeg_problem, ARE(mesh_in *, &s->mesh), ARE(fvdeg_coordinates *, &s->coo
        ARE(fvdeg_field *, &s->initial), ARE(const fvdeg_point_source **, &s->point_sources),
        ARE(const fvdeg_contact **, &s->contacts), ARE(const real **, &s->cell_tensors, &s->cell_porosity),
        ARE(int *, &s->material_count, &s->boundary_count, &s->point_source_count, &s->contact_count,
-           &s->cell_tensor_size, &s->cell_means, &s->insist, &s->iterations_per_call),
+           &s->cell_tensor_size, &s->cell_means, &s->steady_sources, &s->insist, &s->iterations_per_call),
        ARE(fvdeg_model *, &s->model), ARE(fvdeg_volumes_fn **, &s->volumes), ARE(of_pair **, &s->flux),
        ARE(of_element **, &s->element_flux), ARE(real *, &s->flux_tolerance, &s->newton_tolerance),
        ARE(fvdeg_stepping *, &s->time), ARE(of_matrix **, &s->linear), ARE(void **, &s->linear_user),
