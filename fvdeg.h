@@ -102,6 +102,7 @@ CHOOSING A SCHEME
    variable than u, nonlinear Gauss-Seidel, a line search, continuation in the length of the step, and last a cut of
    the step. fvdeg_count tells which were needed. u stays within its data unless a source, an inflow, or a flow into
    a wall or another material raises it. Systems have only the bounds that you give them, in fvdeg_unknown.range.
+   A soil may start or become full with no head held and no specific storage: its mass then sets the level.
 
    f's turning points are found by sampling at 1/64 of the spread of the data, so a narrower wiggle can be missed.
 
