@@ -7142,10 +7142,11 @@ typedef struct {
     fvdeg_real amount, trade; // of |B|; of |flux| through the boundary, and |produced|
     fvdeg_real defect;        // of r, but free from the rounding of the fluxes between volumes
     fvdeg_real held_size;     // of the terms whose rounding is in defect: at held rows, and what a model adds
+    fvdeg_real grain;         // of sigma |u dB/du|, where that is known: the rounding of u shows in B
     fvdeg_real *loose;        // null, or a rate that a model knows no better than that
     // Newton's:
     fvdeg_real old_norm, old_size, old_defect;
-    fvdeg_real floor; // in the search for a steady state: the rounding of its guess
+    fvdeg_real floor, most; // in the search for a steady state: the rounding of its guess; the largest amount
 } fvdeg__species;
 
 // A held row has a known value and takes up whatever flux that needs. A stuck row has a residual
@@ -7662,12 +7663,12 @@ static fvdeg_real fvdeg__models_reaction(const fvdeg__system *sys, const fvdeg_l
 static void fvdeg__models_sites(fvdeg__system *sys, const fvdeg_real *u) {
     const fvdeg__volumes *v = &sys->v;
     const int all[4] = {0, v->sites, 0, 0};
-    fvdeg_real *diagonal = sys->jacobian.diagonal, b[2], slope;
+    fvdeg_real *diagonal = sys->jacobian.diagonal, b[2], slope, grain = 0;
     FVDEG__EACH (v->sites > v->nodes ? all : sys->nodes, s) {
         const fvdeg_laws *laws = &sys->laws[v->material[s]];
         int i = fvdeg__volumes_node(v, s);
         fvdeg__laws_sample(laws, u[i], &sys->at[s], b);
-        b[0] *= v->capacity[s], b[1] *= v->capacity[s] * sys->sigma;
+        b[0] *= v->capacity[s], b[1] *= v->capacity[s] * sys->sigma, grain += fvdeg__abs(b[1] * u[i]);
         if (i == s) sys->stored[i] = b[0], diagonal[i] = b[1], sys->r[i] = sys->size[i] = 0;
         else sys->stored[i] += b[0], diagonal[i] += b[1];
         if (laws->material->reaction.fn) {
@@ -7677,6 +7678,7 @@ static void fvdeg__models_sites(fvdeg__system *sys, const fvdeg_real *u) {
             sys->each->held_size += fvdeg__abs(loss) + fvdeg__abs(slope * u[i]);
         }
     }
+    sys->each->grain = grain;
 }
 
 // The same for one material whose only law is phi; square says that this is fvdeg_power(2).
@@ -8845,6 +8847,7 @@ static int fvdeg__newton_is_balanced(const fvdeg__system *sys, fvdeg_real slack)
     for (const fvdeg__species *each = sys->each; each < sys->each + fvdeg__width(sys); each++) {
         fvdeg_real moved = sys->sigma * each->amount + each->trade + each->floor;
         fvdeg_real rounding = 8 * FVDEG__EPS * (moved + each->held_size) + sys->noise * each->held_size;
+        if (FVDEG__FULL) rounding += FVDEG__EPS / 4 * each->grain;
         // A state that runs away must not pass because its rounding has come to hide the defect.
         if (sys->sigma == 0)
             rounding += fvdeg__min(FVDEG__EPS * each->size, each->floor / fvdeg__sqrt(FVDEG__ROOT_EPS));
@@ -9025,7 +9028,7 @@ static fvdeg_status fvdeg__newton_continue(fvdeg__newton *nw, int succeeded, fvd
     } else {
         if (nw->reached > 0 && fvdeg__is_guarded(nw)) FVDEG__TRY(nw->safeguards->blame(nw, err));
         nw->aim = nw->reached > 0 ? nw->reached * fvdeg__sqrt(fvdeg__sqrt(aim / nw->reached)) : aim / 256;
-        if (nw->aim < FVDEG__R(1.001) * nw->reached) return fvdeg__newton_give_up(nw, err);
+        if (nw->aim < FVDEG__R(1.001) * nw->reached + FVDEG__EPS * FVDEG__EPS) return fvdeg__newton_give_up(nw, err);
         memcpy(nw->w, nw->reached > 0 ? nw->anchor : nw->sys->u, bytes);
     }
     nw->sys->sigma = nw->sigma / nw->aim;
@@ -9707,25 +9710,32 @@ static fvdeg_status fvdeg__guard_blame_node(fvdeg__newton *nw, int node, fvdeg_e
     return FVDEG_OK;
 }
 
-// Whether no volume can store more, and no row is held that could let it out.
-static int fvdeg__guard_is_full(const fvdeg__newton *nw) {
-    const fvdeg__volumes *v = &nw->sys->v;
-    for (int s = 0; s < v->sites; s++) {
-        int node = fvdeg__volumes_node(v, s);
-        fvdeg_real b[2];
-        fvdeg_sample at;
-        fvdeg__laws_sample(&nw->sys->laws[v->material[s]], nw->w[node], &at, b);
-        if (b[1] != 0 || !(b[0] > 0) || nw->sys->held[node] > FVDEG__STUCK) return 0;
+// Whether u can rise everywhere with no change in the sum of the residual, to first order: b is flat, and nothing at
+// the boundary answers to u, as in a soil that is full. The Jacobian is then singular.
+static int fvdeg__guard_is_afloat(const fvdeg__newton *nw) {
+    const fvdeg__system *sys = nw->sys;
+    fvdeg_real diagonal = 0, off = 0, b[2];
+    fvdeg_sample at;
+    if (sys->is_identity) return 0;
+    for (int s = 0; s < sys->v.sites; s++) {
+        int node = fvdeg__volumes_node(&sys->v, s);
+        fvdeg__laws_sample(&sys->laws[sys->v.material[s]], nw->w[node], &at, b);
+        if (b[1] != 0 || sys->held[node] > FVDEG__STUCK) return 0;
     }
-    return 1;
+    for (int i = 0; i < sys->rows; i++) diagonal += sys->jacobian.diagonal[i];
+    for (int slot = 0; slot < 2 * sys->v.pairs; slot++) off += sys->jacobian.off[slot];
+    return fvdeg__abs(diagonal + off) < FVDEG__ROOT_EPS / 16 * diagonal;
 }
 
 static fvdeg_status fvdeg__guard_blame(fvdeg__newton *nw, fvdeg_error *err) {
     const fvdeg__system *sys = nw->sys;
-    if (sys->sigma > 0 && -sys->each->defect > sys->each->trade / 1000 && fvdeg__guard_is_full(nw))
-        return FVDEG__FAIL(err, FVDEG_NO_CONVERGENCE,
-                           "the domain is full, and more comes in than leaves: set a limit on the inflow, or let b "
-                           "rise further (for a soil, by its specific storage)");
+    if (sys->sigma > 0 && fvdeg__abs(sys->each->defect) > sys->each->trade / 1000 && fvdeg__guard_is_afloat(nw))
+        return FVDEG__FAIL(
+            err, FVDEG_NO_CONVERGENCE, "the domain is %s",
+            sys->each->defect < 0
+                ? "full, and more comes in than leaves: set a limit on the inflow, or let b "
+                  "rise further (for a soil, by its specific storage)"
+                : "empty, and more leaves than comes in: set a limit on the outflow, or let b fall further");
     for (int i = 0; i < sys->rows; i++)
         if (fvdeg__abs(sys->r[i]) * (fvdeg_real)sys->rows > sys->each->norm / 100)
             FVDEG__TRY(fvdeg__guard_blame_node(nw, i, err));
@@ -9773,17 +9783,7 @@ static fvdeg_real fvdeg__guard_improve(fvdeg__newton *nw, fvdeg_real fall) {
     return fvdeg__newton_evaluate(nw);
 }
 
-// -- States afloat. In a soil that is full and that no boundary holds, a rise of all values changes no residual, and
-// the Jacobian is singular. The same can befall a part of the domain. The mass then says how far to go.
-
-static int fvdeg__guard_is_afloat(const fvdeg__newton *nw) {
-    const fvdeg_matrix *a = &nw->sys->jacobian;
-    fvdeg_real diagonal = 0, off = 0;
-    if (nw->sys->is_identity || !fvdeg__guard_is_full(nw)) return 0;
-    for (int i = 0; i < a->n; i++) diagonal += a->diagonal[i];
-    for (int slot = 0; slot < 2 * a->pairs; slot++) off += a->off[slot];
-    return fvdeg__abs(diagonal + off) < FVDEG__ROOT_EPS / 16 * diagonal;
-}
+// -- Where the domain is afloat, or a part of it, Newton's step has no right length. The mass then says how far to go.
 
 // Whether Newton's step is so long that rounding has chosen its sign.
 static int fvdeg__guard_is_adrift(const fvdeg__newton *nw) {
@@ -9837,21 +9837,27 @@ static fvdeg_real fvdeg__guard_ground(fvdeg__newton *nw) {
     return path.fall;
 }
 
+// Whether a step has raised the residual a thousandfold, as it set out to mend the mass and went far too far.
+static int fvdeg__guard_has_overshot(const fvdeg__newton *nw, fvdeg_real fall) {
+    const fvdeg__species *each = nw->sys->each;
+    if (nw->sys->is_identity || !nw->stale || !(fall > 1000)) return 0;
+    return 10 * fvdeg__abs(each->old_defect) > each->old_norm && each->defect / each->old_defect < -1000;
+}
+
 static fvdeg_status fvdeg__guard_step(fvdeg__newton *nw, fvdeg_real *fall, fvdeg_error *err) {
     const fvdeg__system *sys = nw->sys;
     const int is_afloat = fvdeg__guard_is_afloat(nw);
     fvdeg__path path = {nw, 0, 0};
     fvdeg_status status = is_afloat ? FVDEG_OK : fvdeg__newton_direction(nw, err);
+    for (int s = 0; is_afloat && s < sys->v.sites; s++) // no step can mend the sum, so it is spread evenly
+        sys->r[fvdeg__volumes_node(&sys->v, s)] -= sys->each->defect * sys->v.volume[s] / sys->volume;
     if (is_afloat || (!status && fvdeg__guard_is_adrift(nw))) {
         FVDEG__EACH (sys->nodes, i) sys->jacobian.diagonal[i] *= 1 + FVDEG__ROOT_EPS;
         status = fvdeg__newton_direction(nw, err);
     }
     if (status && status != FVDEG_SINGULAR) return status;
     if (!status) *fall = is_afloat ? fvdeg__guard_ground(nw) : fvdeg__newton_search(nw);
-    if (!is_afloat && !sys->is_identity && nw->stale && *fall > 1000 &&
-        sys->each->defect / sys->each->old_defect < -1000 &&
-        10 * fvdeg__abs(sys->each->old_defect) > sys->each->old_norm)
-        *fall = fvdeg__guard_keep_mass(&path), nw->searched = 1;
+    if (!is_afloat && fvdeg__guard_has_overshot(nw, *fall)) *fall = fvdeg__guard_keep_mass(&path), nw->searched = 1;
     *fall = fvdeg__guard_improve(nw, *fall);
     return FVDEG_OK;
 }
@@ -10886,10 +10892,10 @@ static int fvdeg__time_stride(fvdeg_solver *s, fvdeg__march *march) {
     fvdeg_real moved = 0;
     int is_long = 1;
     for (int k = 0; k < sys->species; k++) {
-        fvdeg_real sum = 0, *peak = &sys->each[k].peak;
+        fvdeg_real sum = 0, *most = &sys->each[k].most;
         for (int i = k; i < sys->rows; i += sys->species) sum += fvdeg__abs(sys->stored[i] - sys->before[i]);
-        if (!sys->laws) *peak = fvdeg__max(*peak, sys->each[k].amount);
-        moved = fvdeg__max(moved, sum / (*peak + FVDEG__TINY));
+        *most = fvdeg__max(*most, sys->each[k].amount);
+        moved = fvdeg__max(moved, sum / (*most + FVDEG__TINY));
     }
     if (sigma < march->sigma) {
         march->slowing = moved < march->moved ? march->slowing + 1 : 0;
@@ -10952,7 +10958,7 @@ static fvdeg_status fvdeg__time_find_steady(fvdeg_solver *s, fvdeg_error *err) {
     memcpy(s->newton.w, sys->u, (size_t)sys->rows * sizeof *sys->u);
     FVDEG__TRY(fvdeg__newton_start(&s->newton, 0, err));
     for (int k = 0; k < sys->species; k++) {
-        each[k].floor = FVDEG__EPS * each[k].size;
+        each[k].floor = FVDEG__EPS * each[k].size, each[k].most = each[k].amount;
         if (each[k].amount > 0) sigma = fvdeg__max(sigma, each[k].norm / each[k].amount);
     }
     for (int i = 0; sys->load && i < sys->rows; i++) gross += fvdeg__abs(sys->load[i]);

@@ -390,6 +390,31 @@ static void rain_into_a_full_column_is_explained(void) {
     fvdeg_free(s), fvdeg_mesh_free(mesh);
 }
 
+static real gap(real u, void *user) { return (void)user, fmax(u - 1, 0) + fmin(u, 0); }
+static real above_zero(real u, void *user) { return (void)user, fmax(u, 0); }
+
+// Nothing is stored at the start, and b is flat there: u must jump to where b can take the inflow, if it can anywhere.
+static void a_closed_domain_fills_from_where_b_is_flat(void) {
+    const fvdeg_law laws[] = {fvdeg_power(3), {.fn = gap}, {.fn = above_zero}};
+    fvdeg_mesh *mesh = line(0, 1, 20);
+    for (int n = 0; n < 12; n++) {
+        const real rate = n % 2 ? 1 : -1;
+        fvdeg_solver *s = make(&(fvdeg_problem){
+            .mesh = mesh,
+            .material = {.b = laws[n / 4], .phi = fvdeg_linear(1)},
+            .velocity.value = {1},
+            .boundaries = &(fvdeg_boundary){.name = "xmin", .condition = FVDEG_INFLOW, .data.value = rate},
+            .boundary_count = 1,
+            .time.step = n % 4 < 2 ? 0.005 : 0});
+        fvdeg_error err;
+        fvdeg_advance(s, 0.1, &err);
+        if (n >= 8 && rate < 0) FAILED(err, FVDEG_NO_CONVERGENCE, "the domain is empty");
+        else if (succeeded(err.status, &err)) CLOSE(fvdeg_mass_balance(s, 0).mass, 0.1 * rate, TOL(1e-11, 1000));
+        fvdeg_free(s);
+    }
+    fvdeg_mesh_free(mesh);
+}
+
 static real positive_only(real u, void *user) { return (void)user, 2 * u; }
 static real front(const real *x, real t, void *user) { return (void)user, fmax(3 * t - x[0], 0); }
 
@@ -429,6 +454,7 @@ int main(int argc, char **argv) {
     RUN(a_source_and_a_reaction_balance_in_any_step);
     RUN(extinction_is_passed_and_a_singular_step_is_cut);
     RUN(rain_into_a_full_column_is_explained);
+    RUN(a_closed_domain_fills_from_where_b_is_flat);
     RUN(a_run_that_creeps_is_ended);
     return check_report();
 }
