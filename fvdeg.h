@@ -768,10 +768,23 @@ FVDEG_API fvdeg_status fvdeg_advance(fvdeg_solver *solver, fvdeg_real t, fvdeg_e
 FVDEG_API fvdeg_status fvdeg_advance_by(fvdeg_solver *solver, fvdeg_real duration, fvdeg_error *err);
 // Goes on with an advance that returned FVDEG_UNFINISHED or FVDEG_STOPPED.
 FVDEG_API fvdeg_status fvdeg_resume(fvdeg_solver *solver, fvdeg_error *err);
-// Replaces the state, which is the guess, with the steady one for the data at the current time.
+// Replaces the state, which is the guess, with the steady one for the data at the current time. It runs to
+// its end, whatever iterations_per_call is.
 FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err);
 
 // >>solver ----------------------------------------------------------------------------------------
+
+// Two macros change the structs. They show in these names, so that files which disagree on them fail to link.
+#if defined(FVDEG_FLOAT) && defined(FVDEG_NO_MESSAGES)
+#define fvdeg_create fvdeg_create_float_no_messages
+#define fvdeg_create_lean fvdeg_create_lean_float_no_messages
+#elif defined(FVDEG_FLOAT)
+#define fvdeg_create fvdeg_create_float
+#define fvdeg_create_lean fvdeg_create_lean_float
+#elif defined(FVDEG_NO_MESSAGES)
+#define fvdeg_create fvdeg_create_no_messages
+#define fvdeg_create_lean fvdeg_create_lean_no_messages
+#endif
 
 FVDEG_API fvdeg_solver *fvdeg_create(const fvdeg_problem *problem, fvdeg_error *err);
 // For firmware: links little beyond what the problem names. See the manual for what it leaves out.

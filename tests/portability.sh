@@ -1,11 +1,15 @@
 #!/bin/sh
 # The header builds without a warning for every compiler, target and configuration that it promises,
-# exports only fvdeg_ names, and has no writable globals. Run it from the repository's root.
+# exports only fvdeg_ names, has no writable globals, and links only where the files agree on its
+# structs. Run it from the repository's root.
 # A compiler that is not installed is skipped, unless CI is set.
 out=build/portability
 rm -rf $out && mkdir -p $out || exit 1
 printf '#define FVDEG_IMPLEMENTATION\n#include "fvdeg.h"\n' >$out/whole.c
 printf '#include "fvdeg.h"\n#define FVDEG_IMPLEMENTATION\n#include "fvdeg.h"\n#include "fvdeg.h"\n' >$out/thrice.c
+for maker in create create_lean; do
+    printf '#include "fvdeg.h"\nint main(void) { return fvdeg_%s(0, 0) != 0; }\n' $maker >$out/$maker.c
+done
 
 strict='-Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion'
 c="-std=c99 $strict"
@@ -63,6 +67,21 @@ none() {
     builds gcc $c -fsyntax-only $asserts
     builds clang $c -fsyntax-only $asserts $macros -Wdouble-promotion
     builds gcc $c $asserts $macros -Wdouble-promotion && none 'FVDEG_STATIC exports nothing' '$2 ~ /^[TDBRC]$/'
+
+    layouts='-UFVDEG_FLOAT -DFVDEG_FLOAT -DFVDEG_NO_MESSAGES -DFVDEG_FLOAT,-DFVDEG_NO_MESSAGES'
+    for library in $layouts; do
+        builds gcc $c -Wp,$library || continue
+        for program in $layouts; do
+            for maker in create create_lean; do
+                if gcc -Wp,$program -I. $out/$maker.c $out/whole.o -lm -o $out/program >$out/log 2>&1; then
+                    [ $program = $library ]
+                else
+                    [ $program != $library ] && grep -q "undefined.*fvdeg_$maker" $out/log
+                fi
+                verdict $? "fvdeg_$maker links only if $program matches the library's $library"
+            done
+        done
+    done
 
     # Some warnings come from the optimiser.
     builds gcc $c -O2
