@@ -774,7 +774,7 @@ FVDEG_API fvdeg_status fvdeg_steady(fvdeg_solver *solver, fvdeg_error *err);
 
 // >>solver ----------------------------------------------------------------------------------------
 
-// Two macros change the structs. They show in these names, so that files which disagree on them fail to link.
+// Two macros change the structs. A file that makes a solver fails to link if it disagrees with the library on them.
 #if defined(FVDEG_FLOAT) && defined(FVDEG_NO_MESSAGES)
 #define fvdeg_create fvdeg_create_float_no_messages
 #define fvdeg_create_lean fvdeg_create_lean_float_no_messages

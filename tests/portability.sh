@@ -1,7 +1,7 @@
 #!/bin/sh
 # The header builds without a warning for every compiler, target and configuration that it promises,
-# exports only fvdeg_ names, has no writable globals, and links only where the files agree on its
-# structs. Run it from the repository's root.
+# exports only fvdeg_ names, has no writable globals, and does not link with a file that makes a
+# solver from other structs. Run it from the repository's root.
 # A compiler that is not installed is skipped, unless CI is set.
 out=build/portability
 rm -rf $out && mkdir -p $out || exit 1
